@@ -9,9 +9,9 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit
 
-from pytest_reliability.evidence.data import FailureData
-from pytest_reliability.planning.allocation import allocate
-from pytest_reliability.planning.optimum import best_split
+from pytest_reliability.allocation.optimum import best_split
+from pytest_reliability.allocation.plan import allocate
+from pytest_reliability.failure_data import FailureData
 
 
 def curves(rng, count, total):

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from pytest_reliability.evidence.data import FailureData
-from pytest_reliability.evidence.files import read_failures
-from pytest_reliability.evidence.files.components import read_components, read_sizes
-from pytest_reliability.evidence.files.options import ReadOptions
-from pytest_reliability.planning.replay import replay
+from pytest_reliability.allocation.replay import replay
+from pytest_reliability.failure_data import FailureData
+from pytest_reliability.importers import read_failures
+from pytest_reliability.importers.components import read_components, read_sizes
+from pytest_reliability.importers.options import ReadOptions
 
 SCHEMES = (
     "size",

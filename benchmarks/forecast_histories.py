@@ -9,7 +9,7 @@ import sys
 
 import numpy as np
 
-from pytest_reliability.evidence.data import Batch, FailureData
+from pytest_reliability.failure_data import Batch, FailureData
 from pytest_reliability.forecast.backtest import Outcome, summarize
 from pytest_reliability.forecast.predict import predict
 

@@ -11,10 +11,10 @@ from collections import Counter
 from itertools import product
 from pathlib import Path
 
-from pytest_reliability.evidence.files import read_failures
 from pytest_reliability.forecast.backtest import Outcome, backtest, summarize, summarize_textbook
 from pytest_reliability.forecast.predict import Forecast
 from pytest_reliability.forecast.series import CHOSEN, Constants, score_series, weigh_series
+from pytest_reliability.importers import read_failures
 
 CANDIDATES = [
     Constants(*values) for values in product((0.5, 0.6, 0.7, 0.8, 1.0), (0.15, 0.3), (2, 4, 8))

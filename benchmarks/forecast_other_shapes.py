@@ -3,7 +3,7 @@
 import numpy as np
 from forecast_shapes import MIDDLES, counted, draw, exact
 
-from pytest_reliability.evidence.data import FailureData
+from pytest_reliability.failure_data import FailureData
 
 
 def negative_binomial_weeks(rng, faults):

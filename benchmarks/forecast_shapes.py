@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pytest_reliability.evidence.data import FailureData
+from pytest_reliability.failure_data import FailureData
 
 GRID = np.linspace(0, 1, 2001)
 MIDDLES = (GRID[1:] + GRID[:-1]) / 2

@@ -18,7 +18,7 @@ from statistics import fmean
 
 import numpy as np
 
-from pytest_reliability.evidence.data import Batch, FailureData
+from pytest_reliability.failure_data import Batch, FailureData
 from pytest_reliability.forecast.backtest import Outcome, summarize
 from pytest_reliability.forecast.predict import predict
 from pytest_reliability.forecast.stopping import StopRule

@@ -17,8 +17,8 @@ from statistics import mean
 
 from grouping_trials import Library
 
-from pytest_reliability.evidence.failure import Failure
-from pytest_reliability.evidence.identity import group
+from pytest_reliability.capture.failure import Failure
+from pytest_reliability.grouping.identity import group
 
 # name: version, folder of the tests, requirements, pytest options
 TUNING = {

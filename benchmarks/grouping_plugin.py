@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from pytest_reliability.plugin.capture import Capturer
+from pytest_reliability.capture.capturing import Capturer
 
 
 class Collector:

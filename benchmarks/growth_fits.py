@@ -17,7 +17,7 @@ import numpy as np
 from pysrat import nhpp
 from pysrat.data import NHPPData
 
-from pytest_reliability.evidence.data import FailureData
+from pytest_reliability.failure_data import FailureData
 from pytest_reliability.models.growth import fit_growth_models, fit_named_models
 
 PEER_MODELS = {

@@ -7,16 +7,16 @@ PYTEST_DONT_REWRITE: or pytest warns if this was imported before it started.
 
 from os import PathLike
 
-from esg.campaign import added_tests, sequences
-from esg.counting import Counts, count
-from esg.covering import Coverage, coverage
-from esg.driver import Refused
 from esg.errors import DriverError, EsgError, LimitError, ModelError
-from esg.generation import Suite, event_sequences, faulty_pairs, generate
+from esg.execution.campaign import added_tests, sequences
+from esg.execution.driver import Refused
+from esg.execution.running import Results, run
+from esg.execution.sequence import Sequence, SequenceFailure
+from esg.execution.usage import usage_walks
+from esg.generation.counting import Counts, count
+from esg.generation.coverage import Coverage, coverage
+from esg.generation.suites import Suite, event_sequences, faulty_pairs, generate
 from esg.model import Model
-from esg.running import Results, run
-from esg.sequence import Sequence, SequenceFailure
-from esg.usage import usage_walks
 
 __all__ = [
     "Counts",

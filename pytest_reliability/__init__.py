@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from pytest_reliability.errors import ReliabilityError
-    from pytest_reliability.evidence.data import FailureData
-    from pytest_reliability.evidence.files import read_failures
+    from pytest_reliability.failure_data import FailureData
     from pytest_reliability.forecast.analysis import Analysis
     from pytest_reliability.forecast.analyze import analyze
+    from pytest_reliability.importers import read_failures
     from pytest_reliability.models.growth import fit_growth_models
 
 __all__ = [
@@ -30,11 +30,11 @@ __all__ = [
 
 _HOMES = {
     "Analysis": "forecast.analysis",
-    "FailureData": "evidence.data",
+    "FailureData": "failure_data",
     "ReliabilityError": "errors",
     "analyze": "forecast.analyze",
     "fit_growth_models": "models.growth",
-    "read_failures": "evidence.files",
+    "read_failures": "importers",
 }
 
 

@@ -4,8 +4,20 @@ import ast
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-SHARED = {"errors", "settings", "phrases"}
-LAYERS = ["history", "evidence", "models", "forecast", "planning", "report"]
+SHARED = {"errors", "settings", "phrases", "failure_data"}
+LAYERS = [
+    "sources",
+    "capture",
+    "history",
+    "importers",
+    "grouping",
+    "evidence",
+    "models",
+    "forecast",
+    "allocation",
+    "comparison",
+    "report",
+]
 FRONT_ENDS = {"plugin", "cli"}
 
 
@@ -40,7 +52,7 @@ def test_only_the_plugin_knows_pytest():
     for part, path in parts():
         used = {name.split(".")[0] for name in imports(path)}
         assert "_pytest" not in used, path
-        assert part == "plugin" or "pytest" not in used, path
+        assert part in ("plugin", "capture") or "pytest" not in used, path
 
 
 def test_esg_stands_alone():

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from esg.campaign import DEFAULT_MAX_EVENTS
 from esg.cli import model_commands, run_command, suite_commands
 from esg.errors import EsgError
+from esg.execution.campaign import DEFAULT_MAX_EVENTS
 
 
 class _Parser(argparse.ArgumentParser):

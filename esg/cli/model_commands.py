@@ -8,8 +8,8 @@ from pathlib import Path
 from esg import formats
 from esg.cli.console import complain, counted, deliver, say
 from esg.cli.loading import model_from
-from esg.counting import count, spell
 from esg.errors import EsgError, printable
+from esg.generation.counting import count, spell
 from esg.model import Model
 
 PICTURES = ("svg", "dot", "png", "pdf")
@@ -81,7 +81,7 @@ def convert(arguments: Namespace) -> int:
 
 
 def scaffold(arguments: Namespace) -> int:
-    from esg.scaffold import write_scaffold
+    from esg.execution.scaffold import write_scaffold
 
     with model_from(arguments.model) as model:
         path = write_scaffold(model, arguments.model, arguments.output)

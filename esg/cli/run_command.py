@@ -13,7 +13,7 @@ import esg
 from esg.cli.console import counted, say
 from esg.cli.loading import model_from
 from esg.errors import DriverError, EsgError, printable
-from esg.faults import describe
+from esg.execution.faults import describe
 
 
 def run(arguments: Namespace) -> int:

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import esg
 from esg.cli.console import counted, say
 from esg.cli.loading import model_from
-from esg.counting import spell
 from esg.formats.native import quote
+from esg.generation.counting import spell
 from esg.model import ENTRY, EXIT, Model
 
 Tests = list[tuple[str, ...]]

@@ -14,9 +14,9 @@ from pytest_reliability.cli.progress import progress
 from pytest_reliability.cli.stores import add_store_option, read_evidence, store_path
 from pytest_reliability.errors import ReliabilityError
 from pytest_reliability.evidence.components import DIVISIONS
-from pytest_reliability.evidence.files.components import Components, read_components, read_sizes
-from pytest_reliability.evidence.files.options import ReadOptions
-from pytest_reliability.evidence.files.table import listed
+from pytest_reliability.importers.components import Components, read_components, read_sizes
+from pytest_reliability.importers.options import ReadOptions
+from pytest_reliability.importers.table import listed
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -70,8 +70,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     """Print the plan or the replay."""
     # Imported here so that --help does not wait for scipy.
-    from pytest_reliability.planning.allocation import allocate
-    from pytest_reliability.planning.replay import replay
+    from pytest_reliability.allocation.plan import allocate
+    from pytest_reliability.allocation.replay import replay
     from pytest_reliability.report.allocation_text import allocation_text, replay_text
 
     choices = {key: value for key in ("objective", "basis") if (value := getattr(args, key))}

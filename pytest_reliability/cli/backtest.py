@@ -10,9 +10,9 @@ from pytest_reliability.cli.output import add_output_options, emit
 from pytest_reliability.cli.progress import progress
 from pytest_reliability.cli.stores import add_store_option, read_evidence, store_path
 from pytest_reliability.errors import ReliabilityError
-from pytest_reliability.evidence.data import FailureData
-from pytest_reliability.evidence.files.options import ReadOptions
+from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast.backtest import CUTS, Backtest, Backtests, backtest
+from pytest_reliability.importers.options import ReadOptions
 from pytest_reliability.phrases import printable
 from pytest_reliability.report.backtest_text import backtest_text
 from pytest_reliability.settings import HELP, Question

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from pytest_reliability.cli.output import add_output_options, emit
-from pytest_reliability.planning.regions import (
+from pytest_reliability.comparison.regions import (
     POPULATIONS,
     checked_chance,
     checked_tests,
@@ -54,7 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     """Print the comparison."""
     # Imported here so that --help does not wait for numpy.
-    from pytest_reliability.planning.compare import compare_methods
+    from pytest_reliability.comparison.compare import compare_methods
     from pytest_reliability.report.compare_text import comparison_text
 
     scenario = read_scenario(args.file)

@@ -8,7 +8,7 @@ from pathlib import Path
 from pytest_reliability import settings
 from pytest_reliability.cli.stores import add_store_option, read_evidence, store_path
 from pytest_reliability.errors import ReliabilityError
-from pytest_reliability.evidence.files import to_sfrat
+from pytest_reliability.importers import to_sfrat
 from pytest_reliability.report.writing import write_file
 
 

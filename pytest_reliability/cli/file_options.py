@@ -6,11 +6,11 @@ import argparse
 from os import PathLike
 
 from pytest_reliability.errors import ReliabilityError
-from pytest_reliability.evidence.data import FailureData
-from pytest_reliability.evidence.files import read_failures
-from pytest_reliability.evidence.files.dates import DATE_ORDERS
-from pytest_reliability.evidence.files.headers import ROLES
-from pytest_reliability.evidence.files.options import ReadOptions
+from pytest_reliability.failure_data import FailureData
+from pytest_reliability.importers import read_failures
+from pytest_reliability.importers.dates import DATE_ORDERS
+from pytest_reliability.importers.headers import ROLES
+from pytest_reliability.importers.options import ReadOptions
 
 
 def add_file_options(parser: argparse.ArgumentParser) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 
 from pytest_reliability import settings
-from pytest_reliability.cli.asking import add_question_options, answer
+from pytest_reliability.cli.question import add_question_options, answer
 from pytest_reliability.cli.stores import add_store_option, read_evidence
 from pytest_reliability.forecast.project import analyze_project
 from pytest_reliability.settings import HELP, Question

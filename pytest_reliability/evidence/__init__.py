@@ -1,1 +1,1 @@
-"""What counts as evidence: fault identity, and a history or a file as failure data."""
+"""What counts as evidence: a history as failure data."""

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from functools import cache
 from posixpath import basename, dirname
 
-from pytest_reliability.evidence.data import FailureData
 from pytest_reliability.evidence.streams import Step, Streams
+from pytest_reliability.failure_data import FailureData
 from pytest_reliability.history.records import Json
 
 #: What a test's component is named after. ``auto`` takes the marker or ESG model where a test has

@@ -8,9 +8,9 @@ from typing import Literal
 
 from pytest_reliability.evidence.components import Component, components
 from pytest_reliability.evidence.coverage import CoveredCode
-from pytest_reliability.evidence.data import FailureData
 from pytest_reliability.evidence.sequences import SequenceEvidence, sequence_evidence
 from pytest_reliability.evidence.streams import Streams, Trail
+from pytest_reliability.failure_data import FailureData
 from pytest_reliability.history.reading import Snapshot
 from pytest_reliability.history.records import Outcome
 

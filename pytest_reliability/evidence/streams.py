@@ -12,9 +12,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from pytest_reliability.evidence.data import Batch, FailureData
-from pytest_reliability.evidence.failure import Failure
-from pytest_reliability.evidence.identity import FaultName, group
+from pytest_reliability.capture.failure import Failure
+from pytest_reliability.failure_data import Batch, FailureData
+from pytest_reliability.grouping.identity import FaultName, group
 from pytest_reliability.history.records import Campaign, Change, Outcome
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
-from pytest_reliability.evidence.data import FailureData
+from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast.predict import Forecast
 from pytest_reliability.models.measures import Measures
 from pytest_reliability.models.result import ModelFit

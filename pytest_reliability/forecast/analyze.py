@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from pytest_reliability.errors import ReliabilityError
-from pytest_reliability.evidence.data import FailureData
+from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast import advice as rules
 from pytest_reliability.forecast.analysis import Advice, Analysis, Efficiency, HorizonBasis
 from pytest_reliability.forecast.predict import predict

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from pytest_reliability.errors import ReliabilityError
-from pytest_reliability.evidence.data import FailureData
+from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast.mixture import Distribution
 from pytest_reliability.forecast.predict import Forecast, predict
 from pytest_reliability.models.growth import fit_growth_models

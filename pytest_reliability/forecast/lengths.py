@@ -10,8 +10,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import accumulate
 
-from pytest_reliability.evidence.data import FailureData
 from pytest_reliability.evidence.sequences import SequenceEvidence
+from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast.advice import advise
 from pytest_reliability.forecast.analysis import SequenceAnalysis
 from pytest_reliability.forecast.predict import predict

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pytest_reliability.errors import ReliabilityError
-from pytest_reliability.evidence.data import FailureData
+from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast.curves import CONSTANT_RATE
 from pytest_reliability.forecast.level import CLUSTERING, NEUTRAL_SHAPE, Level
 from pytest_reliability.forecast.mixture import Accounts, Mixture

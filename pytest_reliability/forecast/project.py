@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pytest_reliability.evidence.components import Component
-from pytest_reliability.evidence.data import FailureData
 from pytest_reliability.evidence.project import ProjectEvidence
+from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast import lengths
 from pytest_reliability.forecast.advice import objection
 from pytest_reliability.forecast.analysis import (

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pytest_reliability.evidence.data import FailureData
+from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast import curves
 from pytest_reliability.forecast.level import (
     CLUSTERING,

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pytest_reliability.evidence.data import Batch
+from pytest_reliability.failure_data import Batch
 from pytest_reliability.forecast.curves import CONSTANT_RATE
 from pytest_reliability.forecast.level import (
     CLUSTERING,

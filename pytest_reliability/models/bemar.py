@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy.special import xlog1py
 
 from pytest_reliability.errors import ReliabilityError
-from pytest_reliability.evidence.data import FailureData
+from pytest_reliability.failure_data import FailureData
 from pytest_reliability.models.result import ModelFit
 from pytest_reliability.models.sample import Array
 from pytest_reliability.models.trend import laplace

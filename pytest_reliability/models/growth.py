@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pytest_reliability.errors import ReliabilityError
-from pytest_reliability.evidence.data import FailureData
+from pytest_reliability.failure_data import FailureData
 from pytest_reliability.models.curve import Curve
 from pytest_reliability.models.curves import GROWTH_MODELS
 from pytest_reliability.models.goodness import KolmogorovSmirnov

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from pytest_reliability.evidence.data import FailureData
+from pytest_reliability.failure_data import FailureData
 from pytest_reliability.models.result import ModelFit
 
 NAME = "recurrence"

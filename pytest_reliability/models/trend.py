@@ -9,7 +9,7 @@ from typing import Literal
 
 from scipy.special import gammaincc
 
-from pytest_reliability.evidence.data import FailureData
+from pytest_reliability.failure_data import FailureData
 
 _SIGNIFICANCE = 0.05
 _FEWEST_FAULTS = 3

@@ -98,7 +98,7 @@ def _serve() -> Conclusion:
     from pytest_reliability.evidence.project import read_project
     from pytest_reliability.forecast.project import analyze_project, unavailable
     from pytest_reliability.history.reading import read_run
-    from pytest_reliability.plugin.guard import Guard
+    from pytest_reliability.plugin.isolation.guard import Guard
     from pytest_reliability.report.delivery import deliver
     from pytest_reliability.settings import Destination
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import pytest
 
+from pytest_reliability.capture.capturing import failure_from_text
 from pytest_reliability.history.records import PHASES, Outcome, Result, Sighting
-from pytest_reliability.plugin.capture import failure_from_text
 from pytest_reliability.plugin.esg_tests import is_setup_error
-from pytest_reliability.plugin.isolation import isolated
+from pytest_reliability.plugin.isolation.mocks import isolated
 from pytest_reliability.plugin.observer import Note, sighting_of
 
 #: Subtests can fail without number. This many different failures of one attempt are kept.

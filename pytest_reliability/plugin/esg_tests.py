@@ -162,7 +162,7 @@ def _argument(item: pytest.Item) -> _Argument | None:
 def _arguments(marker: pytest.Mark, test: pytest.Item) -> list[_Argument]:
     """The tests that one marker asks for. A model's path is relative to the test's folder."""
     import esg
-    from esg.campaign import DEFAULT_MAX_EVENTS
+    from esg.execution.campaign import DEFAULT_MAX_EVENTS
 
     given = dict(marker.kwargs)
     sources = [*marker.args, *([given.pop("model")] if "model" in given else [])]

@@ -11,7 +11,7 @@ import time
 
 import pytest
 
-from pytest_reliability.plugin import clock
+from pytest_reliability.plugin.isolation import clock
 
 _MOMENT = re.compile(r"(?:\d{4}-\d\d-\d\d[T _])?(\d\d)[:_-](\d\d)[:_-](\d\d)(?:[.,]\d+)?")
 _COMPACT_MOMENT = re.compile(r"20\d{6}[T_-]?(\d\d)(\d\d)(\d\d)\d*")

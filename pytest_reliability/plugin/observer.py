@@ -11,14 +11,14 @@ from typing import Any, TypedDict
 
 import pytest
 
-from pytest_reliability.evidence.failure import Failure
-from pytest_reliability.evidence.identity import signature
-from pytest_reliability.plugin import clock
-from pytest_reliability.plugin.capture import Capturer, failure_from_text
+from pytest_reliability.capture.capturing import Capturer, failure_from_text
+from pytest_reliability.capture.failure import Failure
+from pytest_reliability.grouping.identity import signature
+from pytest_reliability.plugin.coverage import Measurement
 from pytest_reliability.plugin.esg_tests import sequence_facts, sequence_model
-from pytest_reliability.plugin.guard import Guard
-from pytest_reliability.plugin.isolation import isolated
-from pytest_reliability.plugin.measure import Measurement
+from pytest_reliability.plugin.isolation import clock
+from pytest_reliability.plugin.isolation.guard import Guard
+from pytest_reliability.plugin.isolation.mocks import isolated
 from pytest_reliability.plugin.names import Names, without_group
 from pytest_reliability.plugin.options import Options
 from pytest_reliability.plugin.ordering import Ordering

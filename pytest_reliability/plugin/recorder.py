@@ -13,13 +13,15 @@ from pytest_reliability.evidence.coverage import CoveredCode
 from pytest_reliability.history.database import open_for_writing
 from pytest_reliability.history.records import Run, RunDetails
 from pytest_reliability.history.writing import RunWriter
-from pytest_reliability.plugin import clock, early_stop, revision
+from pytest_reliability.plugin import early_stop
 from pytest_reliability.plugin.attempts import Attempt
-from pytest_reliability.plugin.guard import Guard
-from pytest_reliability.plugin.isolation import isolated
+from pytest_reliability.plugin.isolation import clock
+from pytest_reliability.plugin.isolation.guard import Guard
+from pytest_reliability.plugin.isolation.mocks import isolated
 from pytest_reliability.plugin.names import without_group
 from pytest_reliability.plugin.observer import NOTE, CoverageNews, Note, Plan
 from pytest_reliability.plugin.options import Options
+from pytest_reliability.sources import fingerprints
 
 # A test that forks leaves a copy of us in its child, which must not write. Mocks of os.getpid are
 # common, so the real one is kept where they do not reach.
@@ -52,16 +54,16 @@ class Recorder:
 
     def _open(self, config: pytest.Config) -> None:
         written = [self._options.store, *(r.path for r in self._options.reports if r.path)]
-        code = revision.code_fingerprint(config.rootpath, self._options.sources, written)
+        code = fingerprints.code_fingerprint(config.rootpath, self._options.sources, written)
         if self._options.stop:
             early_stop.keep_queues_short(config)
             # A fixed seed would leave the same tests out for ever.
             self.seed = int(code[:6], 16) if self.seed is None else self.seed
         details = RunDetails(
-            commit=revision.commit(config.rootpath),
+            commit=fingerprints.commit(config.rootpath),
             shuffled=self.seed is not None and early_stop.keeps_the_order(config),
         )
-        environment = revision.environment_fingerprint()
+        environment = fingerprints.environment_fingerprint()
         run = Run(os.urandom(16).hex(), clock.now(), code, environment, details)
         self._database = open_for_writing(self._options.store)
         config.add_cleanup(lambda: None if self.in_forked_child else self._database.close())

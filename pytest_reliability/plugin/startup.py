@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import pytest
 
 from pytest_reliability.plugin import options
-from pytest_reliability.plugin.guard import Guard
-from pytest_reliability.plugin.imports import own_imports
+from pytest_reliability.plugin.isolation.guard import Guard
 from pytest_reliability.plugin.verdict import Verdict
+from pytest_reliability.sources.search_path import own_imports
 
 if TYPE_CHECKING:
     from pytest_reliability.plugin.wiring import Wiring

@@ -15,9 +15,9 @@ from typing import Any
 import pytest
 
 from pytest_reliability.errors import ReliabilityError
-from pytest_reliability.plugin import layout
 from pytest_reliability.plugin.esg_tests import sequence_facts
-from pytest_reliability.plugin.own_code import OwnCode
+from pytest_reliability.sources import layout
+from pytest_reliability.sources.own_code import OwnCode
 
 _MARKER_ARGUMENTS = {"fault": str, "fresh": bool, "component": str}
 

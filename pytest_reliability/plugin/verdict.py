@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import pytest
 
 from pytest_reliability.phrases import printable
-from pytest_reliability.plugin.guard import Guard
+from pytest_reliability.plugin.isolation.guard import Guard
 from pytest_reliability.plugin.options import Options
 
 if TYPE_CHECKING:

@@ -13,14 +13,14 @@ from functools import partial
 import pytest
 
 from pytest_reliability.plugin.analyst import Analyst, Conclusion, Request
-from pytest_reliability.plugin.guard import Guard
-from pytest_reliability.plugin.imports import libraries_first
-from pytest_reliability.plugin.isolation import isolated
-from pytest_reliability.plugin.measure import Measurement
+from pytest_reliability.plugin.coverage import Measurement
+from pytest_reliability.plugin.isolation.guard import Guard
+from pytest_reliability.plugin.isolation.mocks import isolated
 from pytest_reliability.plugin.observer import Observer
 from pytest_reliability.plugin.options import Options
 from pytest_reliability.plugin.ordering import Ordering
 from pytest_reliability.plugin.recorder import Recorder
+from pytest_reliability.sources.search_path import libraries_first
 
 
 class Wiring:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterable
 
+from pytest_reliability.allocation.plan import CONFIDENCE, Allocation, Share
+from pytest_reliability.allocation.replay import Replay
 from pytest_reliability.phrases import about, amount, count, number, printable, rough
-from pytest_reliability.planning.allocation import CONFIDENCE, Allocation, Share
-from pytest_reliability.planning.replay import Replay
 from pytest_reliability.report.text import clipped, columns
 
 SCHEMES = {

@@ -5,7 +5,7 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Callable, Sequence
 
-from pytest_reliability.planning.compare import Comparison, Crossover, Outcome
+from pytest_reliability.comparison.compare import Comparison, Crossover, Outcome
 
 METHOD_MEANINGS = {
     "operational": "tests drawn at random from real use",

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from pytest_reliability.evidence.data import FailureData
+from pytest_reliability.failure_data import FailureData
 
 
 @pytest.fixture

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from pytest_reliability.allocation.plan import allocate
 from pytest_reliability.errors import ReliabilityError
-from pytest_reliability.evidence.data import Batch, FailureData
-from pytest_reliability.planning.allocation import allocate
+from pytest_reliability.failure_data import Batch, FailureData
 
 BASES = ("forecast", "models")
 #: No growth curve passes through two distant bursts.

@@ -1,8 +1,8 @@
 import pytest
 
+from pytest_reliability.allocation.replay import replay
 from pytest_reliability.errors import ReliabilityError
-from pytest_reliability.evidence.data import Batch, FailureData
-from pytest_reliability.planning.replay import replay
+from pytest_reliability.failure_data import Batch, FailureData
 
 
 def outcomes(*arguments, **options):

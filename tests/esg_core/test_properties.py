@@ -10,8 +10,8 @@ from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 
 import esg
-from esg import flow
-from esg.sparse_flow import sparse_flow
+from esg.generation import flow
+from esg.generation.sparse_flow import sparse_flow
 
 quick = settings(
     derandomize=True, deadline=None, max_examples=120, suppress_health_check=list(HealthCheck)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import pytest
 
 import esg
-from esg.driver import method_names
+from esg.execution.driver import method_names
 
 
 class Faithful:

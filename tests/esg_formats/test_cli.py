@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import esg
-from esg.driver import BoundDriver
-from esg.scaffold import write_scaffold
+from esg.execution.driver import BoundDriver
+from esg.execution.scaffold import write_scaffold
 
 ESG = [sys.executable, "-m", "esg"]
 LOOP = "[ -> a -> a, b\nb -> ]"

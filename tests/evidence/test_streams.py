@@ -8,9 +8,9 @@ from pathlib import Path
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pytest_reliability.evidence.data import Batch
-from pytest_reliability.evidence.failure import Error, Failure
+from pytest_reliability.capture.failure import Error, Failure
 from pytest_reliability.evidence.project import read_project
+from pytest_reliability.failure_data import Batch
 from pytest_reliability.history.database import open_for_writing
 from pytest_reliability.history.reading import snapshot
 from pytest_reliability.history.records import Outcome, Result, Run, Sighting

@@ -5,10 +5,10 @@ from scipy import stats
 
 from pytest_reliability.cli import main
 from pytest_reliability.errors import ReliabilityError
-from pytest_reliability.evidence.data import Batch, FailureData
-from pytest_reliability.evidence.files import read_failures
+from pytest_reliability.failure_data import Batch, FailureData
 from pytest_reliability.forecast.backtest import Outcome, backtest, summarize
 from pytest_reliability.forecast.predict import Forecast, predict
+from pytest_reliability.importers import read_failures
 from pytest_reliability.models.growth import fit_growth_models
 
 COUNTS = (20, 14, 11, 6, 5, 4, 2, 3, 1, 1)

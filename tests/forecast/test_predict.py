@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from pytest_reliability.errors import ReliabilityError
-from pytest_reliability.evidence.data import Batch, FailureData
+from pytest_reliability.failure_data import Batch, FailureData
 from pytest_reliability.forecast.predict import predict, predict_many
 
 quick = settings(derandomize=True, deadline=None, max_examples=60, database=None)

@@ -1,6 +1,6 @@
 import pytest
 
-from pytest_reliability.evidence.data import Batch, FailureData
+from pytest_reliability.failure_data import Batch, FailureData
 from pytest_reliability.models.recurrence import fit_recurrence
 
 

@@ -4,7 +4,7 @@ import statistics
 import numpy as np
 import pytest
 
-from pytest_reliability.evidence.data import FailureData
+from pytest_reliability.failure_data import FailureData
 from pytest_reliability.models.bemar import fit_bemar
 
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from pytest_reliability.errors import ReliabilityError
-from pytest_reliability.evidence.data import FailureData
+from pytest_reliability.failure_data import FailureData
 from pytest_reliability.models.growth import fit_growth_models, fit_named_models
 
 TWO_PARAMETERS = {"exponential", "musa-okumoto", "duane", "quadratic-reduction", "delayed-s"}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from pytest_reliability.evidence.data import FailureData
+from pytest_reliability.failure_data import FailureData
 from pytest_reliability.models.growth import GROWTH_MODEL_NAMES, fit_named_models
 
 BELLI = {"RJB": ((914, 3372, 10308), (44, 12, 12)), "ISELTA": ((432, 2228, 10475), (27, 6, 2))}

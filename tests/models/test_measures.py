@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 from pytest_reliability.errors import ReliabilityError
-from pytest_reliability.evidence.data import FailureData
+from pytest_reliability.failure_data import FailureData
 from pytest_reliability.models.measures import Measures, growth_measures
 from pytest_reliability.models.operational import FailureProbability, failure_probability
 

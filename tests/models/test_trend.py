@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from pytest_reliability.evidence.data import FailureData
+from pytest_reliability.failure_data import FailureData
 from pytest_reliability.models.trend import Trend, laplace
 
 

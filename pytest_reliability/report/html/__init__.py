@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from pytest_reliability.allocation.plan import Allocation
+from pytest_reliability.allocation.replay import Replay
+from pytest_reliability.comparison.compare import Comparison
 from pytest_reliability.forecast.analysis import Analysis
-from pytest_reliability.planning.allocation import Allocation
-from pytest_reliability.planning.compare import Comparison
-from pytest_reliability.planning.replay import Replay
 from pytest_reliability.report.html.allocation import allocation_page, replay_page
 from pytest_reliability.report.html.analysis import analysis_page
 from pytest_reliability.report.html.comparison import comparison_page

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from pytest_reliability.allocation.plan import CONFIDENCE, Allocation, Share
+from pytest_reliability.allocation.replay import Replay
 from pytest_reliability.phrases import amount, count, number
-from pytest_reliability.planning.allocation import CONFIDENCE, Allocation, Share
-from pytest_reliability.planning.replay import Replay
 from pytest_reliability.report import allocation_text as words
 from pytest_reliability.report.html.page import Bars, Block, Facts, Folded, Note, Page, Section
 from pytest_reliability.report.tables import Table

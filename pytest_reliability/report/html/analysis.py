@@ -5,8 +5,8 @@ from __future__ import annotations
 from pytest_reliability.forecast.analysis import Analysis
 from pytest_reliability.report import wording
 from pytest_reliability.report.html import discovery, project
+from pytest_reliability.report.html.hindsight import past_section
 from pytest_reliability.report.html.page import Facts, Page, Strong
-from pytest_reliability.report.html.past import past_section
 
 _ANSWERS = {
     "stop": "Stop: more of the same would find little",

@@ -7,8 +7,8 @@ from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from itertools import accumulate
 
+from pytest_reliability.comparison.compare import Comparison, Outcome
 from pytest_reliability.phrases import count
-from pytest_reliability.planning.compare import Comparison, Outcome
 from pytest_reliability.report import compare_text as words
 from pytest_reliability.report.html import axes
 from pytest_reliability.report.html.chart import Chart, Pen, Series

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from pytest_reliability.evidence.data import FailureData
+from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast.analysis import Analysis, Efficiency
 from pytest_reliability.forecast.predict import Forecast, predict_many
 from pytest_reliability.models.result import ModelFit

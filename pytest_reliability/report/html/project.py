@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
+from pytest_reliability.allocation.plan import allocate
 from pytest_reliability.evidence.project import Fault, ProjectEvidence
 from pytest_reliability.evidence.sequences import SequenceEvidence
 from pytest_reliability.forecast.analysis import Analysis, SequenceAnalysis
 from pytest_reliability.phrases import count, number, percent
-from pytest_reliability.planning.allocation import allocate
 from pytest_reliability.report import tables
 from pytest_reliability.report.allocation_text import allocation_caveats, allocation_summary
 from pytest_reliability.report.html.allocation import plan_bars, plan_table

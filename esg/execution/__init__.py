@@ -1,0 +1,1 @@
+"""Tests that run on an application: drivers, oracles and fault names."""

@@ -1,0 +1,77 @@
+"""A first test file for a model: a driver class to fill in, a fixture and the marked test."""
+
+import json
+import os
+import re
+from pathlib import Path
+
+from esg.errors import EsgError
+from esg.execution.driver import method_names
+from esg.model import Model
+
+_TEMPLATE = '''\
+"""Tests from an event sequence graph. Fill in the driver, then run pytest on this file."""
+
+import pytest
+
+
+class Driver:
+    """Performs the model's events on the application.
+
+    Negative tests try events that the model forbids. Where the application declines an event,
+    return False or raise esg.Refused. Any other exception is a crash.
+
+    To check the state after an event, add a method check_EVENT(self) with assertions.
+    """
+
+    def __init__(self):
+        pass  # Start the application here. Each test gets a fresh one.
+{methods}
+
+@pytest.fixture
+def driver():
+    return Driver()
+
+
+@pytest.mark.esg({model}, length=2)
+def test_{name}(sequence, driver):
+    sequence.run(driver)
+'''
+
+
+def write_scaffold(model: Model, source: Path, output: Path | None) -> Path:
+    """Write the test file for the model read from `source`, and return its path."""
+    name = re.sub(r"[^a-z0-9]+", "_", model.name.lower()).strip("_")[:60] or "model"
+    path = output or Path(f"test_{name}.py")
+    if path.suffix != ".py":
+        raise EsgError(f"the output must be a Python file such as test_{name}.py, not {path}")
+    try:
+        location = Path(
+            os.path.relpath(source.parent.resolve() / source.name, path.parent.resolve())
+        )
+    except ValueError:  # on another drive
+        location = source.resolve()
+    text = _TEMPLATE.format(methods=_methods(model), model=_literal(location.as_posix()), name=name)
+    try:
+        with path.open("x", encoding="utf-8") as file:
+            file.write(text)
+    except FileExistsError:
+        raise EsgError(f"{path} exists, and is left as it is: name a new file with -o") from None
+    return path
+
+
+def _methods(model: Model) -> str:
+    names = method_names(model)
+    tasks = {event: f"perform {event!r}" for event in model.events.values()}
+    for check in model.checks.values():
+        tasks.setdefault(check, f"check the state {check!r}")
+    return "".join(
+        f"\n    def {names[name]}(self):\n"
+        f"        raise NotImplementedError({_literal(f'fill this in: {task}')})\n"
+        for name, task in tasks.items()
+    )
+
+
+def _literal(text: str) -> str:
+    """A Python string, in the double quotes that formatters prefer where that is safe."""
+    return json.dumps(text, ensure_ascii=False) if text.isprintable() else repr(text)

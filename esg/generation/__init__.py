@@ -1,0 +1,1 @@
+"""From a model to sequences: counting, the postman problem, splitting and coverage."""

@@ -1,0 +1,1 @@
+"""Where further testing should go."""

@@ -1,0 +1,171 @@
+"""One round of the method of Carrozza, Pietrantuono and Russo (2014), in whole units of effort."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+
+from pytest_reliability.allocation.optimum import Floats, Gain, Units, best_split, share_out
+from pytest_reliability.allocation.outlook import Outlook, by_best_model, by_forecast
+from pytest_reliability.errors import ReliabilityError
+from pytest_reliability.failure_data import FailureData
+
+Basis = Literal["forecast", "models"]
+Objective = Literal["faults", "density"]
+DEFAULT_BASIS: Basis = "forecast"
+_MAX_BUDGET = 1e12
+#: A component that gets no effort yields no data, so a quiet spell would starve it for good.
+#: Plans by the forecast share this part of the budget equally, and give the average component
+#: this weight in each one's outlook. docs/benchmarks/allocation.md says how they were chosen.
+_RESERVE = 0.1
+_BLEND = 0.5
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Effort as whole units, so that no sum of shares can exceed it by rounding."""
+
+    units: int
+    #: The effort in one unit: one test, or else a tiny power of two.
+    quantum: float
+
+    @classmethod
+    def of(cls, effort: float, unit: str, name: str = "the budget") -> Budget:
+        """Check an amount of effort and divide it into units."""
+        least = 1 if unit == "tests" else 1 / _MAX_BUDGET
+        if not least <= effort <= _MAX_BUDGET:
+            raise ReliabilityError(
+                f"{name} is {effort:g}; it must be from {least:g} to {_MAX_BUDGET:g}"
+            )
+        quantum = 1.0 if unit == "tests" else 2.0 ** (math.frexp(effort)[1] - 40)
+        return cls(int(effort / quantum), quantum)
+
+    @property
+    def effort(self) -> float:
+        """The amount in the data's unit."""
+        return self.units * self.quantum
+
+
+def common_unit(components: Mapping[str, FailureData]) -> str:
+    """The unit of effort, which all components must share. A bare "time" matches any."""
+    if not components:
+        raise ReliabilityError("there are no components to share the effort among")
+    named = {data.unit: name for name, data in components.items() if data.unit != "time"}
+    if len(named) > 1:
+        examples = " and ".join(f"{name!r} in {unit}" for unit, name in named.items())
+        raise ReliabilityError(f"effort is measured for {examples}; use one unit for all")
+    return next(iter(named), "time")
+
+
+def checked_sizes(names: Sequence[str], sizes: Mapping[str, float] | None) -> Floats:
+    """The size of each component, for plans that cannot do without."""
+    sizes = sizes or {}
+    for name in names:
+        if name not in sizes:
+            raise ReliabilityError(
+                f"fault density needs every component's size, and {name!r} has none; "
+                "add a size column or pass --sizes FILE"
+            )
+        if not 0 < sizes[name] < math.inf:
+            raise ReliabilityError(f"the size of {name!r} is {sizes[name]:g}; it must be above 0")
+    return np.array([sizes[name] for name in names], dtype=float)
+
+
+def tempered(components: Sequence[FailureData]) -> list[FailureData]:
+    """The data to forecast from, so that one passing test does not promise the most faults.
+
+    Without a fault, a forecast can only assume that the next is about as far off as the effort so
+    far. The other components know better, so their mean effort for each fault is added to it.
+    """
+    faults = sum(data.faults for data in components)
+    between = sum(data.end for data in components) / faults if faults else 0.0
+    return [
+        data if data.faults or not data.end else FailureData(data.end + between, unit=data.unit)
+        for data in components
+    ]
+
+
+def outlook_of(data: FailureData, budget: Budget, basis: Basis) -> Outlook | None:
+    """None for a component that is untested, or that no model fits."""
+    if basis not in get_args(Basis):
+        raise ReliabilityError(f"basis is {basis!r}; it must be 'forecast' or 'models'")
+    if not data.end:
+        return None
+    return (by_forecast if basis == "forecast" else by_best_model)(data, budget.effort)
+
+
+def split_budget(
+    components: Sequence[FailureData],
+    outlooks: Sequence[Outlook | None],
+    budget: Budget,
+    *,
+    basis: Basis,
+    worth: Floats,
+    previous: Floats,
+    limits: Units,
+) -> Units:
+    """Split all of the budget that ``limits`` allow, to find the most faults times ``worth``.
+
+    Components without an outlook are served first. If none has one, this is the uniform start.
+    ``previous`` is each one's effort in the last plan, on any scale.
+    """
+    valid = {index: outlook for index, outlook in enumerate(outlooks) if outlook}
+    if not valid:
+        return share_out(budget.units, np.ones(len(components)), limits)
+    shares = _fallback_shares(components, previous)
+    shares[list(valid)] = 0
+    split: Units = np.minimum((budget.units * shares).astype(np.int64), limits)
+
+    left = budget.units - int(split.sum())
+    gains = [_gain(outlook, worth[index], budget) for index, outlook in valid.items()]
+    least, most = np.zeros(len(valid), dtype=np.int64), limits[list(valid)]
+    if basis == "forecast":
+        gains = _hedged(gains, left)
+        least = np.minimum(int(_RESERVE * left) // len(valid), most)
+    beyond = list(map(_between, gains, least.tolist(), most.tolist()))
+    split[list(valid)] = np.minimum(least + best_split(beyond, left - int(least.sum())), most)
+    return split + share_out(budget.units - int(split.sum()), split, limits - split)
+
+
+def next_step(split: Units, step: int) -> Units:
+    """The part of a plan to carry out before planning again.
+
+    All components are tested side by side. What those with little in the plan leave unspent
+    goes to the others, in proportion to the plan (the paper's ``allocateResidualEffort``).
+    """
+    equal = np.minimum(split, step // len(split))
+    return equal + share_out(step - int(equal.sum()), split, split - equal)
+
+
+def _gain(outlook: Outlook, worth: float, budget: Budget) -> Gain:
+    return lambda units: worth * outlook.new_faults(units.astype(float) * budget.quantum)
+
+
+def _between(gain: Gain, least: int, most: int) -> Gain:
+    return lambda units: gain(np.minimum(least + units, most))
+
+
+def _hedged(gains: Sequence[Gain], total: int) -> list[Gain]:
+    """Blend each gain with the average, since a quiet component may yet turn out like the rest."""
+    grid = np.unique((total * np.linspace(0, 1, 1001) ** 2).astype(np.int64))
+    average = np.mean([gain(grid) for gain in gains], axis=0)
+
+    def blend(gain: Gain) -> Gain:
+        return lambda units: (1 - _BLEND) * gain(units) + _BLEND * np.interp(units, grid, average)
+
+    return [blend(gain) for gain in gains]
+
+
+def _fallback_shares(components: Sequence[FailureData], previous: Floats) -> Floats:
+    """The previous share × (rate − lowest)/(highest − lowest); an equal share if untested."""
+    tested = np.array([data.end > 0 for data in components])
+    rates = np.array([data.faults / data.end for data in components if data.end])
+    spread = rates.max() - rates.min()
+    factors = (rates - rates.min()) / spread if spread > 1e-12 * rates.max() else 1.0
+    shares = np.full(len(components), 1 / len(components))
+    shares[tested] = factors * tested.mean() * previous[tested] / (previous[tested].sum() or 1)
+    return shares

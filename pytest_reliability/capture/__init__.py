@@ -1,0 +1,1 @@
+"""A live exception as the raw record of a failure."""

@@ -1,0 +1,170 @@
+"""The raw material of one test failure: what a grouping rule may look at, now or years later.
+
+A failure crosses process boundaries and is stored for ever as the plain JSON of `to_dict`. Keys
+may be added but never change their meaning: a missing key reads as its default, an unknown key is
+ignored. Beyond what an exception's own message shows, no value of any variable is kept.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from pytest_reliability.sources.origin import Origin
+
+Link = Literal["raised", "cause", "context", "member", "held"]
+
+# The callables through which tests drive a whole application: test clients, and entry points.
+HARNESS = re.compile(r"(?:^|\.)_?test(?:ing|_?utils?|_?client)?\b[\w.]*:|:(?:main|cli)$")
+
+
+@dataclass(frozen=True)
+class Frame:
+    """One step of a traceback.
+
+    Attributes:
+        origin: Whose file it is: the project's code, its tests, or anyone else's.
+        path: The file, with forward slashes. A test file is relative to the root directory; any
+            other is relative to the folder it is imported from, as in ``shop/cart.py``.
+        function: The qualified name of the function.
+        line: The line number, for display only.
+        statement: The source of the statement that was running, on one line.
+    """
+
+    origin: Origin
+    path: str
+    function: str
+    line: int = 0
+    statement: str = ""
+
+
+@dataclass(frozen=True)
+class Error:
+    """One exception.
+
+    Attributes:
+        type: The name of its class, or "" for a failure that came as text alone.
+        message: The start of its text.
+        frames: Its traceback, outermost first, without the test runner's frames.
+        link: How it relates to the error before it in `Failure.errors`: the ``cause`` of a
+            ``raise from``, the ``context`` that was being handled, a ``member`` of an exception
+            group, or ``held`` in a result object that the failing statement examined.
+        owner: For an attribute that one of the project's objects lacks, the project's most basic
+            class of that object; else "".
+        wording: The parts of the message that are written in the function that raised it, or in
+            that function's caller, as opposed to the data filled into them.
+    """
+
+    type: str
+    message: str
+    frames: tuple[Frame, ...] = ()
+    link: Link = "raised"
+    owner: str = ""
+    wording: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Failure:
+    """One failure of one test.
+
+    Callables are written ``module:qualified.name``, and are the project's own or a `HARNESS`.
+
+    Attributes:
+        test: The node id.
+        phase: "setup", "call" or "teardown".
+        errors: The exception that failed the test, then those behind it.
+        named: The name that the user gave to the fault. It alone then decides identity and title.
+        calls: The callables in the expression that gave the failing statement its result,
+            outermost first. An inherited method is followed by the subclass it was called on.
+        inputs: The other callables behind that statement's values, latest first.
+        reach: The callables that `calls`, or else `inputs`, refer to in turn, nearest first.
+        shared: If there are no such callables, the module-level variables and the tests' own
+            functions (written ``name()``) that the statement and its inputs use.
+        echoes: The words of the messages that also occur in the test's parameters.
+        usage: For each of `calls` and `inputs`, how many test functions in this test's file
+            mention its name.
+        helpers: The callables that the first of `calls` refers to, each with the number of
+            callables in the former's module that do so.
+    """
+
+    test: str
+    phase: str
+    errors: tuple[Error, ...]
+    named: str | None = None
+    calls: tuple[str, ...] = ()
+    inputs: tuple[str, ...] = ()
+    reach: tuple[str, ...] = ()
+    shared: tuple[str, ...] = ()
+    echoes: tuple[str, ...] = ()
+    usage: tuple[int, ...] = ()
+    helpers: tuple[tuple[str, int], ...] = ()
+
+    @property
+    def type(self) -> str:
+        """The class name of the exception that failed the test."""
+        return self.errors[0].type
+
+    @property
+    def message(self) -> str:
+        """The text of the exception that failed the test."""
+        return self.errors[0].message
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return plain JSON data whose every string can be encoded as UTF-8."""
+        return {
+            "test": encodable(self.test),
+            "phase": self.phase,
+            "named": None if self.named is None else encodable(self.named),
+            "errors": [_error_to_dict(error) for error in self.errors],
+            **{key: [encodable(name) for name in getattr(self, key)] for key in _NAME_LISTS},
+            "usage": list(self.usage),
+            "helpers": [[encodable(name), users] for name, users in self.helpers],
+        }
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Failure:
+        """Rebuild a failure from `to_dict` of this release or any other."""
+        return cls(
+            test=data["test"],
+            phase=data["phase"],
+            errors=tuple(_error_from_dict(error) for error in data["errors"]),
+            named=data.get("named"),
+            usage=tuple(data.get("usage", ())),
+            helpers=tuple((name, users) for name, users in data.get("helpers", ())),
+            **{key: tuple(data.get(key, ())) for key in _NAME_LISTS},
+        )
+
+
+_NAME_LISTS = ("calls", "inputs", "reach", "shared", "echoes")
+
+
+def encodable(text: str) -> str:
+    """Write lone surrogates, which SQLite and xdist refuse, as backslash escapes."""
+    return text if text.isascii() else text.encode("utf-8", "backslashreplace").decode("utf-8")
+
+
+def _error_to_dict(error: Error) -> dict[str, Any]:
+    return {
+        "type": encodable(error.type),
+        "message": encodable(error.message),
+        "link": error.link,
+        "owner": encodable(error.owner),
+        "wording": [encodable(part) for part in error.wording],
+        "frames": [
+            [f.origin, encodable(f.path), encodable(f.function), f.line, encodable(f.statement)]
+            for f in error.frames
+        ],
+    }
+
+
+def _error_from_dict(data: Mapping[str, Any]) -> Error:
+    return Error(
+        type=data["type"],
+        message=data["message"],
+        frames=tuple(Frame(*frame[:5]) for frame in data.get("frames", ())),
+        link=data.get("link", "raised"),
+        owner=data.get("owner", ""),
+        wording=tuple(data.get("wording", ())),
+    )

@@ -1,0 +1,1 @@
+"""Which way to test: operational against debug testing."""

@@ -1,0 +1,46 @@
+"""Failure data in CSV files and workbooks. docs/failure-files.md describes the forms."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from datetime import date
+from os import PathLike
+
+from pytest_reliability.failure_data import FailureData
+from pytest_reliability.importers.options import ReadOptions
+from pytest_reliability.importers.reading import read
+from pytest_reliability.importers.sfrat import to_sfrat
+
+__all__ = ["read_failures", "to_sfrat"]
+
+
+def read_failures(
+    path: str | PathLike[str],
+    *,
+    sheet: str | None = None,
+    since: date | str | None = None,
+    until: float | date | str | None = None,
+    columns: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    encoding: str | None = None,
+) -> FailureData:
+    """Read failure times, fault counts or dated defects from a CSV file or an xlsx workbook.
+
+    The result's ``notes`` say how the file was read; the arguments override that.
+
+    :param sheet: The sheet of a workbook. By default the first that holds failure data.
+    :param since: For dated files, the first day of testing. Earlier rows are left out.
+    :param until: The end of observation, in the data's unit or, for dated files, as the last
+        day of testing. It cuts the data, or extends it by a stretch without faults.
+    :param columns: Column names by role, as in ``{"gap": "tc"}``. The roles are ``time``,
+        ``gap``, ``date``, ``count``, ``cumulative``, ``number``, ``indicator``, ``coverage``,
+        ``component`` and ``size``. An empty name says that no column has the role.
+    :param decimal: The decimal mark, ``"."`` or ``","``.
+    :param date_order: ``"dmy"``, ``"mdy"`` or ``"ymd"``, for dates like 01/02/03.
+    :param encoding: The encoding of a text file that is not Unicode.
+    :raises ReliabilityError: If the file is unreadable, inconsistent, ambiguous or too large.
+    """
+    # Sizes matter only to allocation, so a flaw in them must not stop a forecast.
+    roles = {"size": "", **(columns or {})}
+    return read(path, ReadOptions(sheet, since, until, roles, decimal, date_order, encoding)).whole

@@ -1,0 +1,118 @@
+"""Failure data and sizes by component, for allocation."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import takewhile
+from pathlib import Path
+
+from pytest_reliability.errors import ReliabilityError
+from pytest_reliability.failure_data import FailureData
+from pytest_reliability.importers.headers import Column, describe
+from pytest_reliability.importers.layout import same_name
+from pytest_reliability.importers.limits import HEADER_ROWS
+from pytest_reliability.importers.numbers import read_number, under_decimal_mark
+from pytest_reliability.importers.options import ReadOptions
+from pytest_reliability.importers.reading import read
+from pytest_reliability.importers.source import open_table
+from pytest_reliability.importers.table import Row, listed, plain, quoted
+
+
+@dataclass(frozen=True)
+class Components:
+    """Each component's data against its own effort, the sizes known, and how they were read."""
+
+    data: dict[str, FailureData]
+    sizes: dict[str, float]
+    notes: tuple[str, ...]
+
+
+def read_components(paths: Sequence[Path], options: ReadOptions) -> Components:
+    """Read one file with a component column, or one file for each component."""
+    if len(paths) == 1:
+        reading = read(paths[0], options)
+        if not reading.components:
+            raise ReliabilityError(
+                f"{plain(str(paths[0]))}: no column of components was found; name it with "
+                "--column component=NAME, or give one file for each component"
+            )
+        return Components(dict(reading.components), dict(reading.sizes), reading.whole.notes)
+    data = {name: read(path, options).whole for name, path in _named(paths).items()}
+    readers: dict[str, list[str]] = {}
+    for name, part in data.items():
+        for note in part.notes:
+            readers.setdefault(note, []).append(name)
+    notes = (
+        note if len(names) == len(data) else f"{listed(names)}: {note}"
+        for note, names in readers.items()
+    )
+    return Components(data, {}, tuple(notes))
+
+
+def read_sizes(path: Path, names: Sequence[str], options: ReadOptions) -> dict[str, float]:
+    """The size of each of the components, from a table of names and sizes."""
+    find = partial(_size_header, wanted=options.columns.get("size"))
+    table = open_table(path, ReadOptions(encoding=options.encoding), lambda rows: bool(find(rows)))
+    found = find(table.rows)
+    if found is None:
+        raise table.error(
+            'no header was found with a column of names and one called "size" or "LOC"; '
+            "add one, or pass --column size=NAME"
+        )
+    header, name_index, column = found
+    rows: dict[str, Row] = {}
+    for row in table.rows:
+        key = plain(row.cell(name_index)).casefold()
+        if row.number > header.number and key and rows.setdefault(key, row) is not row:
+            raise table.error(f"{quoted(key)} is listed twice; delete one row", row)
+    matches = {name: _match(name.casefold(), rows) for name in names}
+    if missing := [name for name, row in matches.items() if row is None]:
+        raise table.error(f"there is no size for {listed(missing)}; add a row for each")
+
+    def sizes(decimal: str) -> dict[str, float]:
+        return {n: read_number(table, row, column, decimal) for n, row in matches.items() if row}
+
+    return under_decimal_mark(table, list(rows.values()), [column], options.decimal, sizes)
+
+
+def _named(paths: Sequence[Path]) -> dict[str, Path]:
+    """Name each file by what sets it apart: tomcat5_jasper.csv is "jasper"."""
+    stems = [path.stem for path in paths]
+    shared = takewhile(lambda letters: len(set(letters)) == 1, zip(*stems, strict=False))
+    prefix = re.sub(r"[^-_ .]*$", "", "".join(letters[0] for letters in shared))
+    shortened = [stem[len(prefix) :] for stem in stems]
+    candidates = (
+        shortened if all(name[:1].isalpha() for name in shortened) else stems,
+        [path.parent.name for path in paths],
+        [str(path) for path in paths],
+    )
+    for names in candidates:
+        named = dict(zip(map(plain, names), paths, strict=True))
+        if len(named) == len(paths) and all(named):
+            return named
+    raise ReliabilityError("a file is given twice; give one file for each component")
+
+
+def _size_header(rows: Sequence[Row], wanted: str | None) -> tuple[Row, int, Column] | None:
+    for row in rows[:HEADER_ROWS]:
+        columns = [describe(index, cell) for index, cell in enumerate(row.cells[:100])]
+        sizes = [c for c in columns if (same_name(c, wanted) if wanted else c.role == "size")]
+        if sizes and len(columns) > 1:
+            names = [c for c in columns if c.role == "component" or c.words == "name"]
+            return row, names[0].index if names else int(sizes[0].index == 0), sizes[0]
+    return None
+
+
+def _match(name: str, rows: dict[str, Row]) -> Row | None:
+    """The row of that name, or the only one that differs by a prefix such as "tomcat5_"."""
+    if name in rows:
+        return rows[name]
+    near = [
+        row
+        for key, row in rows.items()
+        if any(name.endswith(mark + key) or key.endswith(mark + name) for mark in "-_")
+    ]
+    return near[0] if len(near) == 1 else None

@@ -1,0 +1,65 @@
+"""What the user can say about a file."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime
+
+from pytest_reliability.errors import ReliabilityError
+from pytest_reliability.importers.dates import DATE_ORDERS
+from pytest_reliability.importers.headers import ROLES
+from pytest_reliability.importers.table import quoted
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The arguments of ``read_failures``, which describes them."""
+
+    sheet: str | None = None
+    since: date | str | None = None
+    until: float | date | str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict, hash=False)
+    decimal: str | None = None
+    date_order: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        choices = [
+            ("decimal", self.decimal, (".", ",")),
+            ("date_order", self.date_order, DATE_ORDERS),
+        ]
+        for name, value, allowed in (
+            *choices,
+            *(("a column's role", r, ROLES) for r in self.columns),
+        ):
+            if value is not None and value not in allowed:
+                raise ReliabilityError(
+                    f"{name} is {value!r}; it must be one of {', '.join(map(quoted, allowed))}"
+                )
+
+    @property
+    def first_day(self) -> date | None:
+        """``since`` as a date."""
+        return None if self.since is None else _to_date("since", self.since, "a date")
+
+    @property
+    def end(self) -> float | date | None:
+        """``until`` as a number or a date."""
+        if self.until is None:
+            return None
+        try:
+            return float(self.until)  # type: ignore[arg-type]
+        except (TypeError, ValueError):
+            return _to_date("until", self.until, "a number, or a date")
+
+
+def _to_date(name: str, value: object, allowed: str) -> date:
+    if isinstance(value, date):
+        return value.date() if isinstance(value, datetime) else value
+    try:
+        return datetime.strptime(str(value), "%Y-%m-%d").date()
+    except ValueError:
+        raise ReliabilityError(
+            f"{name} is {quoted(str(value))}; it must be {allowed} like 2024-01-31"
+        ) from None

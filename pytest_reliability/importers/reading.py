@@ -1,0 +1,155 @@
+"""The steps from a table to failure data, in order."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import partial
+
+from pytest_reliability.failure_data import FailureData
+from pytest_reliability.importers import clock, limits, series
+from pytest_reliability.importers.columns import choose_columns
+from pytest_reliability.importers.counts import set_counts
+from pytest_reliability.importers.dates import read_dates
+from pytest_reliability.importers.days import Calendar, set_days
+from pytest_reliability.importers.headers import Clock, Column, has_counts
+from pytest_reliability.importers.layout import find_table, header_score
+from pytest_reliability.importers.notes import describe_end, describe_reading
+from pytest_reliability.importers.numbers import under_decimal_mark
+from pytest_reliability.importers.options import ReadOptions
+from pytest_reliability.importers.records import Record, by_component, read_records
+from pytest_reliability.importers.source import open_table
+from pytest_reliability.importers.table import Row, Table
+
+
+@dataclass(frozen=True)
+class Reading:
+    """All that a failure file holds."""
+
+    whole: FailureData
+    #: Each component with its own exposure. Empty without a component column.
+    components: Mapping[str, FailureData]
+    sizes: Mapping[str, float]
+
+
+def read(path: str | os.PathLike[str], options: ReadOptions) -> Reading:
+    """Read a failure file."""
+    table = open_table(path, options, partial(header_score, declared=options.columns))
+    every_column, rows, notes = find_table(table, options.columns)
+    columns = choose_columns(table, every_column, rows, options.columns)
+    if "component" not in columns:
+        columns.pop("size", None)
+    table = replace(table, notes=(*table.notes, *notes))
+    numeric = [column for role, column in columns.items() if role not in ("date", "component")]
+    interpret = partial(_interpret, table, rows, every_column, columns, options)
+    return under_decimal_mark(table, rows, numeric, options.decimal, interpret)
+
+
+def _interpret(
+    table: Table,
+    rows: Sequence[Row],
+    every_column: Sequence[Column],
+    chosen: Mapping[str, Column],
+    options: ReadOptions,
+    decimal: str,
+) -> Reading:
+    columns = dict(chosen)
+    records, notes = read_records(table, rows, columns, decimal)
+    calendar = None
+    if "date" in columns:
+        dates = read_dates(table, [r.row for r in records], columns["date"], options.date_order)
+        calendar = set_days(table, records, dates, columns, options.first_day)
+        notes += set_counts(table, records, columns)
+        records = [record for record in records if record.values["time"] >= 0]
+        shared = True
+    elif options.since is not None or isinstance(options.end, date):
+        raise table.error(
+            "the data is not dated, so leave out --since and give --until as a number"
+        )
+    else:
+        notes += clock.settle_time_or_gap(table, records, columns)
+        if clock.is_newest_first(records, every_column):
+            records.reverse()
+            notes.append("The newest row comes first.")
+        shared = clock.shares_one_clock(records, columns)
+        for group in [records] if shared else by_component(records).values():
+            clock.set_times(table, group, columns)
+        notes += set_counts(table, records, columns)
+        notes += clock.start_at_first_period(records, columns)
+        clock.check_not_dates(table, records, columns)
+        shared = shared or clock.is_sorted_by_component(records, columns)
+    if "coverage" in columns:
+        notes.append(series.settle_coverage(records, columns["coverage"]))
+    whole, parts = _assemble(table, records, columns, calendar, shared, notes)
+
+    end = options.end
+    if isinstance(end, date):
+        assert calendar is not None
+        if end < calendar.first_day:
+            raise table.error(f"--until is {end}, before the first day, {calendar.first_day}")
+        end = float((end - calendar.first_day).days + 1)
+    if end is not None:
+        whole, parts = whole.until(end), {name: part.until(end) for name, part in parts.items()}
+    all_notes = (
+        *describe_reading(columns, every_column, records, calendar),
+        *table.notes,
+        *notes,
+        *describe_end(whole, end, calendar),
+    )
+    sizes = {r.component: r.values["size"] for r in records if "size" in r.values}
+    return Reading(replace(whole, notes=all_notes), parts, sizes)
+
+
+def _assemble(
+    table: Table,
+    records: Sequence[Record],
+    columns: Mapping[str, Column],
+    calendar: Calendar | None,
+    shared: bool,
+    notes: list[str],
+) -> tuple[FailureData, dict[str, FailureData]]:
+    """The whole and its components. Adds to ``notes`` what it had to decide."""
+    exposure = columns.get("time") or columns.get("gap")
+    unit = "days" if calendar else _unit(columns)
+    counted = has_counts(columns)
+    end = max(record.values["time"] for record in records)
+    daily = calendar is not None and calendar.daily
+    edges = (
+        tuple(map(float, range(1, int(end) + 1))) if daily else series.edges_of(records, counted)
+    )
+    groups = dict(sorted(by_component(records).items())) if "component" in columns else {}
+    if len(groups) > limits.MAX_COMPONENTS or (
+        shared and len(groups) * len(edges) > limits.MAX_COMPONENT_INTERVALS
+    ):
+        raise table.error(
+            f"{columns['component']} names {len(groups):,} components, over the limit of "
+            f"{limits.MAX_COMPONENTS:,} components or {limits.MAX_COMPONENT_INTERVALS:,} "
+            "intervals in all; merge some, or ignore them with --column component="
+        )
+    whole = series.to_series(records, edges, end, unit)
+    if len(groups) > 1 and not series.is_coverage_of_whole(records):
+        whole = replace(whole, coverage=())
+    if shared:
+        parts = {name: series.to_series(group, edges, end, unit) for name, group in groups.items()}
+        return replace(whole, components=parts), parts
+    parts = {
+        name: series.to_series(g, series.edges_of(g, counted), g[-1].values["time"], unit)
+        for name, g in groups.items()
+    }
+    is_effort = exposure is not None and exposure.rank not in (Clock.TIME, Clock.PERIOD)
+    if not is_effort and all((part.end, part.edges) == (end, edges) for part in parts.values()):
+        return replace(whole, components=parts), parts
+    notes.append("Each component has its own effort; the effort of the whole is their sum.")
+    return series.pooled(list(parts.values())), parts
+
+
+def _unit(columns: Mapping[str, Column]) -> str:
+    exposures = [columns[role] for role in ("time", "gap") if role in columns]
+    if not exposures:
+        return "periods"
+    named = next((column.unit for column in exposures if column.unit), "")
+    return named or {Clock.EFFORT: "effort", Clock.PERIOD: "periods"}.get(
+        Clock(exposures[0].rank), "time"
+    )

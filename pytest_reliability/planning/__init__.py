@@ -1,1 +1,0 @@
-"""Where further testing should go, and which way to test."""

@@ -1,0 +1,83 @@
+"""Cumulative code coverage, test by test. If it cannot be had, the run goes on without it."""
+
+from __future__ import annotations
+
+import sys
+from typing import TYPE_CHECKING
+
+import pytest
+
+from pytest_reliability.plugin.coverage import pause
+from pytest_reliability.plugin.isolation.guard import Guard
+from pytest_reliability.plugin.options import Options
+from pytest_reliability.sources.search_path import own_imports
+
+if TYPE_CHECKING:
+    from pytest_reliability.plugin.coverage.meter import Meter
+
+
+class Measurement:
+    """Coverage in one process, from before the conftest files load."""
+
+    def __init__(self, config: pytest.Config, options: Options) -> None:
+        self._config = config
+        self._guard = Guard()
+        self._meter: Meter | None = None
+        #: The packages or folders under test, as far as anyone named them.
+        self.sources = options.sources
+        if not options.coverage:
+            self._guard.note("it was turned off")
+        asked = config.known_args_namespace
+        # pytest-cov may not have started yet, and would pause a measurement of ours.
+        if not getattr(asked, "cov_source", None) or getattr(asked, "no_cov", False):
+            self.start()
+
+    def start(self) -> None:
+        """Join the measurement that is running, else start one. A second call does nothing."""
+        if self._meter or self._guard.problem:
+            return
+        config = self._config
+        with self._guard:
+            with own_imports(config.rootpath):
+                from pytest_reliability.plugin.coverage.meter import Meter
+            path = sys.path[:]
+            sys.path[:0] = map(str, config.getini("pythonpath"))  # pytest 8 adds these later
+            try:
+                self._meter = Meter(config.rootpath, config.invocation_params.dir, self.sources)
+            finally:
+                sys.path[:] = path
+            self.sources = self.sources or self._meter.configured_sources
+
+    @property
+    def note(self) -> str:
+        """What is measured, or why nothing is."""
+        return self._guard.problem or (self._meter.label if self._meter else "")
+
+    def begin(self) -> None:
+        """Find and parse the code to be measured. Call this once the tests are collected."""
+        if self._meter and not self._guard.problem:
+            with self._guard:
+                self._meter.begin(is_worker=hasattr(self._config, "workerinput"))
+                if pause.is_worthwhile(self._meter.private_units):
+                    self._config.pluginmanager.register(pause.Pause())
+
+    def news(self) -> dict[str, tuple[int, str]] | None:
+        """Files that changed since the last call: path -> (units, those covered as a hex bitmap).
+
+        None if coverage is not measured, or no longer is.
+        """
+        if self._meter and not self._guard.problem:
+            with self._guard:
+                return self._meter.news()
+        return None
+
+    def reported_by_pytest_cov(self) -> float | None:
+        """The total that pytest-cov printed, which also covers subprocesses."""
+        total = getattr(self._config.pluginmanager.get_plugin("_cov"), "cov_total", None)
+        return total / 100 if total and self._meter else None
+
+    def stop(self) -> None:
+        """Stop measuring, unless the measurement is someone else's."""
+        if self._meter:
+            with self._guard:
+                self._meter.stop()

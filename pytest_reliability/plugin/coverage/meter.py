@@ -1,0 +1,188 @@
+"""Starting coverage.py, or joining a measurement that is already running."""
+
+from __future__ import annotations
+
+import glob
+import os
+import sys
+import warnings
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import coverage
+from coverage.exceptions import ConfigError
+from coverage.files import GlobMatcher, find_python_files, prep_patterns
+
+from pytest_reliability.errors import ReliabilityError
+from pytest_reliability.plugin.coverage.tap import Tap
+from pytest_reliability.plugin.coverage.units import FileUnits
+from pytest_reliability.plugin.isolation.mocks import isolated
+from pytest_reliability.sources import layout
+
+_TESTS = ["*/test_*.py", "*/*_test.py", "*/conftest.py", "*/tests.py"]
+
+
+class Meter:
+    """Turns what coverage.py collects into covered units for each file.
+
+    Starting a second ``Coverage`` would pause the first, so one that pytest-cov or
+    ``coverage run`` has started is only listened to.
+    """
+
+    def __init__(self, root: Path, invoked_in: Path, sources: Sequence[str]) -> None:
+        self._root = root
+        self._guessed: list[Path] = []
+        self._files: dict[str, FileUnits | None] = {}
+        self._changed: set[FileUnits] = set()
+        running = coverage.Coverage.current()
+        if running is None and sys.gettrace() is not None:
+            raise ReliabilityError("a debugger is tracing")
+        self._is_ours = running is None
+        self._base = root if running is None else invoked_in
+        folders = [str(invoked_in / s) if (invoked_in / s).is_dir() else s for s in sources]
+        self._coverage = running or self._start(folders)
+        self._taps = {self._coverage: Tap(self._coverage)}
+        self.configured_sources = () if self._guessed else tuple(_sources(self._coverage))
+        self.label = ""
+
+        config = self._coverage.config
+        self._omit = _matcher(config.run_omit + (config.report_omit or []), self._base)
+        self._include = _matcher(config.report_include or [], self._base)
+
+    def begin(self, is_worker: bool) -> None:
+        """Parse every file in scope, so that those never imported count as not covered."""
+        running = coverage.Coverage.current()
+        if running is not None and running not in self._taps:
+            # On an xdist worker pytest-cov has started a second measurement, and only reports that.
+            if is_worker and not self._is_ours:
+                self._take()
+                self._taps.pop(self._coverage).remove()
+                self._coverage = running
+            self._taps[running] = Tap(running)
+        places = sorted(set(self._places()))
+        for place in places:
+            namespaces = self._coverage.config.include_namespace_packages or (
+                place in self._guessed and not _is_importable(place)
+            )
+            for path in find_python_files(str(place), namespaces) if place.is_dir() else [place]:
+                self._file(os.path.realpath(path))
+        names = [layout.portable(place, self._root) for place in places]
+        more = f" and {len(names) - 3} more" if len(names) > 3 else ""
+        self.label = ", ".join("the project" if name == "." else name for name in names[:3]) + more
+
+    @property
+    def private_units(self) -> int:
+        """The size of the code in scope; 0 if the measurement is anyone else's too."""
+        is_private = self._is_ours and len(self._taps) == 1
+        return sum(file.units for file in self._files.values() if file) if is_private else 0
+
+    def news(self) -> dict[str, tuple[int, str]]:
+        """The files whose coverage has changed since the last call."""
+        self._take()
+        changed, self._changed = self._changed, set()
+        return {file.name: (file.units, f"{file.covered:x}") for file in changed}
+
+    def stop(self) -> None:
+        """Leave everything as it was."""
+        while self._taps:
+            self._taps.popitem()[1].remove()
+        # Under a measurement that was started later, ours has to wait for the interpreter's exit.
+        if self._is_ours and coverage.Coverage.current() is self._coverage:
+            self._coverage.stop()
+
+    def _take(self) -> None:
+        for measuring, tap in self._taps.items():
+            for path, lines, arcs in tap.take():
+                # One that a conftest file started has paused ours, but does not set the scope.
+                if path not in self._files and measuring is self._coverage:
+                    isolated(self._file, path)
+                file = self._files.get(path)
+                if file and file.cover(lines, arcs):
+                    self._changed.add(file)
+
+    def _start(self, sources: list[str]) -> coverage.Coverage:
+        previous = os.getcwd()
+        os.chdir(self._root)  # where the settings are, and what their paths are relative to
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                measuring = coverage.Coverage(data_file=None, source=sources or None)
+                _leave_no_trace(measuring)
+                measuring.get_exclude_list()  # lets plugins such as covdefaults add their settings
+                if not (_sources(measuring) or measuring.config.run_include):
+                    self._guess_scope(measuring)
+                measuring.start()
+        except (coverage.CoverageException, ConfigError) as error:
+            raise ReliabilityError(f"coverage.py could not start: {error}") from error
+        finally:
+            os.chdir(previous)
+        return measuring
+
+    def _guess_scope(self, measuring: coverage.Coverage) -> None:
+        self._guessed = layout.product_code(self._root)
+        if not self._guessed:
+            raise ReliabilityError("no code was found; name it with --reliability-source")
+        config = measuring.config
+        # By name as well, in case the tests import an installed copy.
+        config.source = [str(place) for place in self._guessed if place.is_dir()]
+        config.source_pkgs = [place.stem for place in self._guessed if _is_importable(place)]
+        inner_tests = [
+            f"{folder}/{below}{tests}/*"
+            for folder in config.source
+            for below in ("", "**/")
+            for tests in ("test", "tests")
+        ]
+        config.run_omit = [*config.run_omit, *_TESTS, *inner_tests]
+
+    def _places(self) -> Iterator[Path]:
+        for place in self._guessed:
+            is_imported = _is_importable(place) and place.stem in sys.modules
+            yield from (is_imported and layout.locate(place.stem)) or [place]
+        for source in self.configured_sources:
+            folders = glob.glob(source, root_dir=self._base, recursive=True) or [source]
+            found = [self._base / name for name in folders if (self._base / name).is_dir()]
+            found = found or layout.locate(source)
+            if not found and self._is_ours and len(self.configured_sources) == 1:
+                raise ReliabilityError(f"{source!r} is neither a folder nor an importable package")
+            yield from found
+
+    def _file(self, path: str) -> FileUnits | None:
+        if path not in self._files:
+            wanted = not (self._omit and self._omit.match(path)) and (
+                not self._include or self._include.match(path)
+            )
+            name = layout.portable(Path(path), self._root)
+            file = FileUnits.parse(path, name, self._coverage) if wanted else None
+            self._files[path] = file
+            if file:
+                self._changed.add(file)
+        return self._files[path]
+
+
+def _sources(measuring: coverage.Coverage) -> list[str]:
+    config = measuring.config
+    return [*(config.source or ()), *config.source_pkgs, *getattr(config, "source_dirs", ())]
+
+
+def _is_importable(place: Path) -> bool:
+    return place.is_file() or (place / "__init__.py").is_file()
+
+
+def _matcher(patterns: list[str], base: Path) -> GlobMatcher | None:
+    anchored = [p if p.startswith(("*", "?")) else os.path.join(base, p) for p in patterns]
+    return GlobMatcher(prep_patterns(anchored)) if patterns else None
+
+
+def _leave_no_trace(measuring: coverage.Coverage) -> None:
+    """Drop the project's settings that write files, warn, or reach into other processes."""
+    config = measuring.config
+    config.concurrency = [name for name in config.concurrency if name != "multiprocessing"]
+    config.dynamic_context = None
+    config.data_file = ".coverage"  # never written, but its folder would be made
+    config.sigterm = config.parallel = False
+    config.patch, config.debug = [], []
+    config.disable_warnings = ["trace-changed", "already-imported", "module-not-measured"]
+    # First hits are all that a cumulative curve needs, and sys.monitoring charges for no others.
+    plain = not (config.branch or config.plugins or config.timid or config.concurrency)
+    if sys.version_info >= (3, 12) and plain and getattr(config, "core", "") is None:
+        config.core = "sysmon"

@@ -1,0 +1,1 @@
+"""Keeping our work and the tests out of each other's way."""
