@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from argparse import ArgumentTypeError
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,6 +19,13 @@ HELP = {
     "fail-over": "Exit with 1 if more than N new faults are plausible, or evidence is too thin.",
     "exposure": "Fit the growth models against tests (default) or seconds.",
 }
+
+
+@dataclass(frozen=True)
+class Days:
+    """A horizon in calendar time, from the end of the evidence."""
+
+    days: float
 
 
 @dataclass(frozen=True)
@@ -69,6 +77,22 @@ def whole_number(least: int) -> Callable[[str], int]:
         if not (text.strip().isdecimal() and len(text) < 40 and int(text) >= least):
             raise ArgumentTypeError(f"{text!r} is not a whole number, {least} or more")
         return int(text)
+
+    return parse
+
+
+def horizon(bare: Callable[[str], float]) -> Callable[[str], float | Days]:
+    """A parser of ``365d`` and ``12w``, which leaves anything else to ``bare``."""
+
+    def parse(text: str) -> float | Days:
+        if span := re.fullmatch(r"\s*(\d{1,6})\s*(d|days?|w|weeks?)\s*", text.lower()):
+            if not int(span[1]):
+                raise ArgumentTypeError(f"{text!r} is no time at all; use at least 1d")
+            return Days(int(span[1]) * (7 if span[2].startswith("w") else 1))
+        try:
+            return bare(text)
+        except ArgumentTypeError as error:
+            raise ArgumentTypeError(f"{error}, or a time such as 365d or 12w") from None
 
     return parse
 

@@ -13,7 +13,7 @@ from itertools import groupby
 from pytest_reliability.evidence.project import Fault, ProjectEvidence
 from pytest_reliability.forecast.analysis import Analysis
 from pytest_reliability.phrases import count, number, printable
-from pytest_reliability.report import tables, wording
+from pytest_reliability.report import project_wording, sequence_tables, tables, wording
 from pytest_reliability.report.text import clipped
 
 #: Bytes. A comment on GitHub holds 65,536 characters; this leaves room for a few of the user's.
@@ -55,7 +55,7 @@ def _summary(analysis: Analysis) -> Iterator[str]:
     project = analysis.project
     yield from _item("Gate", wording.gate(analysis))
     yield from _item("Forecast", wording.headline(analysis))
-    yield from _item("Seen", wording.seen(analysis))
+    yield from _item("Seen", project_wording.seen(analysis))
     if project:
         evidence = project.evidence
         still_open = [fault for fault in evidence.faults if fault.state != "fixed"]
@@ -63,12 +63,12 @@ def _summary(analysis: Analysis) -> Iterator[str]:
             yield f"  - {_code(clipped(fault.title, _NAME))} ({count(len(fault.tests), 'test')})"
         if len(still_open) > _FAULTS_SHOWN:
             yield f"  - and {number(len(still_open) - _FAULTS_SHOWN)} more"
-        yield from _item("This run", wording.this_run(evidence))
+        yield from _item("This run", project_wording.this_run(evidence))
         if project.regression.forecast:
-            yield from _item("Regressions", wording.regressions(project.regression))
-        yield from _item("Not counted", wording.set_aside(evidence))
-        yield from _item("Test next", wording.test_next(project.suggestion, evidence))
-    yield from _item("Limits", wording.limits(analysis))
+            yield from _item("Regressions", project_wording.regressions(project.regression))
+        yield from _item("Not counted", project_wording.set_aside(evidence))
+        yield from _item("Test next", project_wording.test_next(project.suggestion, evidence))
+    yield from _item("Limits", project_wording.limits(analysis))
     yield from _item("Read as", " ".join(analysis.data.notes))
 
 
@@ -86,8 +86,8 @@ def _details(analysis: Analysis) -> Iterator[tuple[str, list[str]]]:
             blocks = []
             for model in project.sequences[:_ROWS]:
                 blocks.append(f"#### {_code(clipped(model.evidence.model.name, _NAME))}")
-                blocks += _table(tables.lengths(model)) if model.evidence.lengths else []
-                blocks += map(_prose, tables.sequence_notes(model))
+                blocks += _table(sequence_tables.lengths(model)) if model.evidence.lengths else []
+                blocks += map(_prose, sequence_tables.sequence_notes(model))
             yield "Event sequences", blocks + _more(project.sequences)
     if analysis.data.faults:
         lines = [line for family in wording.families(analysis) for line in _item(*family)]

@@ -1,4 +1,4 @@
-"""The tables of an Analysis, and the sentences that go with Belli's, for every kind of report."""
+"""The tables of an Analysis, for every kind of report."""
 
 from __future__ import annotations
 
@@ -8,10 +8,9 @@ from datetime import datetime, timezone
 
 from pytest_reliability.evidence.components import Component
 from pytest_reliability.evidence.project import Fault
-from pytest_reliability.forecast.analysis import Analysis, SequenceAnalysis
+from pytest_reliability.forecast.analysis import Analysis
 from pytest_reliability.models.result import ModelFit
-from pytest_reliability.phrases import about, count, number, percent
-from pytest_reliability.report import wording
+from pytest_reliability.phrases import number, percent
 
 STATES = {"open": "open", "not-rerun": "open, not run since", "fixed": "fixed"}
 
@@ -95,58 +94,6 @@ def components(parts: Sequence[Component]) -> Table:
             for part in parts
         ),
         "<>>><",
-    )
-
-
-def lengths(analysis: SequenceAnalysis) -> Table:
-    """Belli's table. The fault columns but "Additional" count all lengths so far."""
-    rows, by_ces, by_fces = [], 0, 0
-    for row in analysis.evidence.lengths:
-        by_ces, by_fces = by_ces + len(row.ces_faults), by_fces + len(row.fces_faults)
-        new = len(row.ces_faults) + len(row.fces_faults)
-        counts = (row.length, row.tests, by_ces, by_fces, by_ces + by_fces)
-        rows.append((*map(number, counts), f"+{new}", f"{new / row.tests:.2g}"))
-    header = ("Length", "Tests", "By CES", "By FCES", "Faults", "Additional", "Per test")
-    return Table(header, tuple(rows), ">>>>>>>")
-
-
-def sequence_notes(analysis: SequenceAnalysis) -> list[str]:
-    """What to say under Belli's table."""
-    evidence, forecast, notes = analysis.evidence, analysis.forecast, []
-    if forecast and analysis.advice:
-        longest = evidence.lengths[-1].length
-        text = (
-            f"Covered {evidence.covered:,} of {evidence.required:,} sequences of length {longest}"
-        )
-        behind = f"; {evidence.blocked:,} lie behind a failing step and count as not covered"
-        notes.append(text + (behind if evidence.blocked else "") + ".")
-        if test := analysis.homogeneity:
-            verdict = "at different" if test.p_value < 0.05 else "at similar"
-            caveat = ", rough with so few" if test.is_rough else ""
-            notes.append(
-                f"Legal (CES) and illegal (FCES) sequences find their faults {verdict} lengths "
-                f"(chi-square p = {test.p_value:.2g}{caveat})."
-            )
-        notes.append(_next_length(analysis, longest + 1))
-    if per_use := analysis.per_use:
-        confidence = f"{100 * analysis.confidence:g}%"
-        notes.append(
-            f"In use: {evidence.failed_uses:,} of {count(evidence.uses, 'walk')} from the usage "
-            f"profile failed, so one use fails with a chance of {per_use.estimate or 0:.2%}, and "
-            f"of at most {per_use.upper:.2%} with {confidence} confidence."
-        )
-    return notes
-
-
-def _next_length(analysis: SequenceAnalysis, length: int) -> str:
-    evidence, forecast, advice = analysis.evidence, analysis.forecast, analysis.advice
-    if not (forecast and advice and evidence.next_tests):
-        return f"Length {length} would add no test."
-    tests = ("" if evidence.next_tests_exact else "about ") + count(evidence.next_tests, "test")
-    verdict = {"continue": "worth running", "stop": "not worth running"}
-    return (
-        f"Length {length} would add {tests} and find {about(forecast.expected, 'new fault')} "
-        f"({wording.interval(forecast)}): {verdict.get(advice.decision, 'too early to tell')}."
     )
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pytest_reliability.evidence.project import ProjectEvidence
 from pytest_reliability.forecast.analysis import Analysis, ProjectAnalysis
 from pytest_reliability.phrases import count, number, printable
-from pytest_reliability.report import tables, wording
+from pytest_reliability.report import project_wording, sequence_tables, tables, wording
 from pytest_reliability.report.text import clipped, columns
 
 _LABEL = 15
@@ -32,8 +32,8 @@ class _Page:
         analysis, project = self._analysis, self._analysis.project
         yield from self._row("Read as", " ".join(analysis.data.notes))
         if project:
-            yield from self._row("This run", wording.this_run(project.evidence))
-        yield from self._row("Seen", wording.seen(analysis))
+            yield from self._row("This run", project_wording.this_run(project.evidence))
+        yield from self._row("Seen", project_wording.seen(analysis))
         if project and not verbose:
             yield from self._worst_faults(project.evidence)
         yield from self._row("Forecast", wording.headline(analysis))
@@ -45,12 +45,12 @@ class _Page:
         elif analysis.forecast:
             yield from self._row("Models", "Growth, efficiency, Bemar and recurrence need a fault.")
         if project:
-            yield from self._row("Regressions", wording.regressions(project.regression))
-            yield from self._row("Not counted", wording.set_aside(project.evidence))
+            yield from self._row("Regressions", project_wording.regressions(project.regression))
+            yield from self._row("Not counted", project_wording.set_aside(project.evidence))
             yield from self._row(
-                "Test next", wording.test_next(project.suggestion, project.evidence)
+                "Test next", project_wording.test_next(project.suggestion, project.evidence)
             )
-        yield from self._row("Limits", wording.limits(analysis))
+        yield from self._row("Limits", project_wording.limits(analysis))
         if project:
             yield from self._sequences(project)
         if verbose or not project:
@@ -82,8 +82,8 @@ class _Page:
         for model in project.sequences:
             yield from ("", f"Event sequences of {printable(model.evidence.model.name)}")
             if model.evidence.lengths:
-                yield from _table(tables.lengths(model))
-            for note in tables.sequence_notes(model):
+                yield from _table(sequence_tables.lengths(model))
+            for note in sequence_tables.sequence_notes(model):
                 yield from self._row("", note, indent=2)
 
     def _measures(self) -> Iterator[str]:

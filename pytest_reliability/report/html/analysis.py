@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pytest_reliability.forecast.analysis import Analysis
-from pytest_reliability.report import wording
+from pytest_reliability.report import project_wording, wording
 from pytest_reliability.report.html import discovery, project
 from pytest_reliability.report.html.hindsight import past_section
 from pytest_reliability.report.html.page import Facts, Page, Strong
@@ -50,14 +50,18 @@ def _answer(analysis: Analysis) -> str:
 def _facts(analysis: Analysis) -> list[tuple[str, str]]:
     rows = [
         ("Forecast", wording.headline(analysis)),
-        ("Seen", wording.seen(analysis)),
+        ("Seen", project_wording.seen(analysis)),
     ]
     if analysis.project:
         evidence = analysis.project.evidence
         commit = f" Commit {evidence.run.commit[:7]}." if evidence.run.commit else ""
         rows += [
-            ("This run", wording.this_run(evidence) + commit),
-            ("Not counted", wording.set_aside(evidence)),
-            ("Test next", wording.test_next(analysis.project.suggestion, evidence)),
+            ("This run", project_wording.this_run(evidence) + commit),
+            ("Not counted", project_wording.set_aside(evidence)),
+            ("Test next", project_wording.test_next(analysis.project.suggestion, evidence)),
         ]
-    return [*rows, ("Limits", wording.limits(analysis)), ("Read as", " ".join(analysis.data.notes))]
+    return [
+        *rows,
+        ("Limits", project_wording.limits(analysis)),
+        ("Read as", " ".join(analysis.data.notes)),
+    ]

@@ -11,7 +11,7 @@ from pytest_reliability.forecast.advice import objection
 from pytest_reliability.forecast.analysis import Analysis, Regression
 from pytest_reliability.forecast.predict import Forecast, predict_many
 from pytest_reliability.phrases import amount, count, number, rough
-from pytest_reliability.report import wording
+from pytest_reliability.report import project_wording
 from pytest_reliability.report.html import axes
 from pytest_reliability.report.html.chart import Chart, Series, spread
 from pytest_reliability.report.html.discovery import range_label
@@ -157,7 +157,7 @@ def _regressions(regression: Regression) -> list[Block]:
     blocks: list[Block] = [
         Heading("Regressions"),
         "Faults that broke passing tests are counted apart from the forecast. "
-        + wording.regressions(regression),
+        + project_wording.regressions(regression),
     ]
     if data.faults:
         totals = [(0.0, 0), *zip(data.edges, accumulate(data.counts), strict=True)]

@@ -10,7 +10,7 @@ from pytest_reliability.evidence.project import Fault, ProjectEvidence
 from pytest_reliability.evidence.sequences import SequenceEvidence
 from pytest_reliability.forecast.analysis import Analysis, SequenceAnalysis
 from pytest_reliability.phrases import count, number, percent
-from pytest_reliability.report import tables
+from pytest_reliability.report import sequence_tables, tables
 from pytest_reliability.report.allocation_text import allocation_caveats, allocation_summary
 from pytest_reliability.report.html.allocation import plan_bars, plan_table
 from pytest_reliability.report.html.page import (
@@ -106,7 +106,7 @@ def sequences_section(models: Sequence[SequenceAnalysis]) -> Section:
         evidence = model.evidence
         blocks.append(Heading(evidence.model.name))
         if evidence.lengths:
-            blocks.append(tables.lengths(model))
+            blocks.append(sequence_tables.lengths(model))
             blocks.append(
                 Note(
                     "CES tests follow legal sequences; FCES tests end in an event that should be "
@@ -114,7 +114,7 @@ def sequences_section(models: Sequence[SequenceAnalysis]) -> Section:
                     "what that length found and no shorter one did."
                 )
             )
-        blocks += tables.sequence_notes(model)
+        blocks += sequence_tables.sequence_notes(model)
         arcs = len(evidence.model.arcs) + len(evidence.failing_arcs)
         blocks += _graph(evidence, drawn=arcs <= room)
         room -= arcs if arcs <= room else 0

@@ -1,0 +1,31 @@
+"""The JSON keys of an event sequence graph."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import Any
+
+from pytest_reliability.forecast.analysis import SequenceAnalysis
+from pytest_reliability.forecast.document.values import fields, forecast_fields
+
+
+def sequence_keys(analysis: SequenceAnalysis) -> dict[str, Any]:
+    evidence, per_use = analysis.evidence, analysis.per_use
+    return {
+        "model": evidence.model.name,
+        "lengths": [
+            {
+                "length": row.length,
+                "tests": row.tests,
+                "ces_faults": sorted(row.ces_faults),
+                "fces_faults": sorted(row.fces_faults),
+            }
+            for row in evidence.lengths
+        ],
+        "chi_square_p_value": analysis.homogeneity and analysis.homogeneity.p_value,
+        "sequences": fields(evidence, ("required", "covered", "blocked")),
+        "forecast": forecast_fields(analysis.forecast),
+        "advice": analysis.advice and asdict(analysis.advice),
+        "in_use": per_use
+        and {"uses": evidence.uses, "failures": evidence.failed_uses, **asdict(per_use)},
+    }

@@ -1,0 +1,111 @@
+"""What the evidence is and what it leaves out, in sentences. The rules of `wording` apply."""
+
+from __future__ import annotations
+
+from pytest_reliability.evidence.project import ProjectEvidence
+from pytest_reliability.forecast.analysis import Analysis, Regression, Suggestion
+from pytest_reliability.phrases import about, amount, count, number, percent, rough
+from pytest_reliability.report.wording import interval
+
+
+def this_run(evidence: ProjectEvidence) -> str:
+    """What the latest run did."""
+    run = evidence.run
+    if not run.shards:
+        return "No run since the baseline."
+    parts = [count(run.executed, "test"), f"{number(run.failed)} failed"]
+    parts += [f"{number(run.skipped)} skipped"] if run.skipped else []
+    parts += [f"in {run.shards} shards"] if run.shards > 1 else []
+    if run.coverage is not None:
+        measured = f" ({run.coverage_note})" if run.coverage_note else ""
+        parts.append(f"{percent(run.coverage)} coverage{measured}")
+    text = ", ".join(parts) + "."
+    if left := run.planned - run.executed:
+        causes = {"budget": "by the budget", "rule": "by the stop rule"}
+        cause = causes.get(run.stopped_by or "", "because the run was cut short")
+        return f"{text} {number(left)} of {count(run.planned, 'planned test')} left out {cause}."
+    return text if run.complete else f"{text} The run did not end in good order."
+
+
+def seen(analysis: Analysis) -> str:
+    """The evidence behind the forecast."""
+    data = analysis.data
+    faults = count(data.faults, "distinct fault") if data.faults else "No fault"
+    if not analysis.project:
+        return f"{faults} in {amount(data.end, data.unit)}."
+    evidence = analysis.project.evidence
+    if not data.end and not evidence.faults:
+        return "Nothing yet."
+    text = f"{faults} found by {amount(data.end, data.unit)}"
+    if evidence.runs > evidence.run.shards:
+        text += (
+            f" in {count(evidence.runs, 'run')} (repeats of a test on the same input do not count)"
+        )
+    if evidence.faults:
+        still_open = sum(fault.state != "fixed" for fault in evidence.faults)
+        regressions = evidence.regression.faults
+        text += f", and {count(regressions, 'regression')}" if regressions else ""
+        text += f"; {number(still_open)} still open"
+    return text + "."
+
+
+def regressions(regression: Regression) -> str:
+    """How often changes break passing tests."""
+    data, forecast = regression.data, regression.forecast
+    if forecast is None:
+        return "No rate yet: only one version of the code has been tested."
+    changes = count(data.end, "code change")
+    ahead = f"the next {number(forecast.horizon)}" if forecast.horizon > 1 else "the next"
+    if not data.faults:
+        return f"None in {changes}; up to {forecast.upper} in {ahead}."
+    trend = regression.trend.direction
+    direction = {"improving": ", falling", "worsening": ", rising"}.get(trend, "")
+    return (
+        f"{number(data.faults)} in {changes} ({data.faults / data.end:.2g} per change{direction}); "
+        f"expect about {number(rough(forecast.expected))} in {ahead} ({interval(forecast)})."
+    )
+
+
+def set_aside(evidence: ProjectEvidence) -> str:
+    """What is listed but is not evidence."""
+    parts = [
+        f"{count(len(things), noun)}{detail} ({things[0]}{', ...' if len(things) > 1 else ''})"
+        for things, noun, detail in (
+            (evidence.flaky, "flaky test", ""),
+            (evidence.known, "expected failure", ""),
+            (evidence.run.unseen, "test file", " that could not be collected"),
+        )
+        if things
+    ]
+    return "; ".join(parts) + "." if parts else ""
+
+
+def test_next(suggestion: Suggestion | None, evidence: ProjectEvidence) -> str:
+    """Where more tests would pay most."""
+    if suggestion:
+        forecast, component = suggestion.forecast, suggestion.component
+        text = (
+            f"{component.name}: {count(forecast.horizon, 'more test')} there would find "
+            f"{about(forecast.expected, 'new fault')}."
+        )
+        files = [f"{path} ({percent(share)})" for path, share in component.least_covered[:3]]
+        return f"{text} Least covered: {', '.join(files)}." if files else text
+    gaps = [(path, hit / units) for path, hit, units in evidence.gaps if hit < 0.99 * units]
+    files = [f"{path} ({percent(share)} covered)" for path, share in gaps[:2]]
+    return f"Most untested code: {', '.join(files)}." if files else ""
+
+
+def limits(analysis: Analysis) -> str:
+    """What the forecast does not cover."""
+    if analysis.project:
+        run = analysis.project.evidence.run
+        covered, why = run.coverage, run.coverage_note
+    else:
+        covered, why = analysis.data.coverage[-1][1] if analysis.data.coverage else None, ""
+    text = f"The forecast is only about {'tests' if analysis.project else 'testing'} like "
+    text += "those run." if analysis.project else "that recorded."
+    if covered is None:
+        return f"{text} How much code no test reached is unknown{f': {why}' if why else ''}."
+    if covered == 1:
+        return f"{text} All measured code was reached, which does not make it right."
+    return f"{text} Code that no test reached: {percent(1 - covered)}."
