@@ -6,6 +6,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
 from itertools import pairwise
 
 from pytest_reliability.errors import ReliabilityError
@@ -53,6 +54,10 @@ class FailureData:
     notes: tuple[str, ...] = field(default=(), compare=False)
     #: If each interval is one sequence length of ESG tests: the exposure that the next would add.
     next_length: float | None = None
+    #: For data in calendar days: the first day, which runs from exposure 0 to 1.
+    start: date | None = field(default=None, compare=False)
+    #: What the data was read from, for the report.
+    source: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
         if not (math.isfinite(self.end) and self.end >= 0):
@@ -73,6 +78,13 @@ class FailureData:
         """Faults known to have been found by ``exposure``."""
         counted = self.counts[: bisect_right(self.edges, exposure)]
         return bisect_right(self.times, exposure) + sum(counted)
+
+    def day_of(self, exposure: float) -> date | None:
+        """The day on which ``exposure`` is reached. None without a calendar, or beyond its end."""
+        days = max(math.ceil(exposure - 1e-9) - 1, 0)
+        if self.start is None or days > (date.max - self.start).days:
+            return None
+        return self.start + timedelta(days)
 
     def until(self, end: float) -> FailureData:
         """The data as if observed to ``end``: cut there, or extended by a fault-free stretch.

@@ -84,6 +84,10 @@ def _interpret(
         notes.append(series.settle_coverage(records, columns["coverage"]))
     whole, parts = _assemble(table, records, columns, calendar, shared, notes)
 
+    if calendar:
+        parts = {name: replace(part, start=calendar.first_day) for name, part in parts.items()}
+        whole = replace(whole, start=calendar.first_day, components=whole.components and parts)
+
     end = options.end
     if isinstance(end, date):
         assert calendar is not None
@@ -99,7 +103,7 @@ def _interpret(
         *describe_end(whole, end, calendar),
     )
     sizes = {r.component: r.values["size"] for r in records if "size" in r.values}
-    return Reading(replace(whole, notes=all_notes), parts, sizes)
+    return Reading(replace(whole, notes=all_notes, source=table.place), parts, sizes)
 
 
 def _assemble(

@@ -5,9 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date, timedelta
 
 _STEPS = 5
 _PREFIXES = ((1e9, "G"), (1e6, "M"), (1e3, "k"))
+_MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_DAYS_IN_A_MONTH = 30.44
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,28 @@ def rounded(title: str, high: float, *, low: float = 0, whole: bool = False) -> 
     step = _step(high - low if high > low else 1, whole)
     low, high = math.floor(low / step) * step, math.ceil(high / step - 1e-9) * step
     return linear(title, high, low=low, whole=whole)
+
+
+def dates(start: date, high: float) -> Axis:
+    """Days from the beginning of ``start``, labelled with dates."""
+    if high >= (date.max - start).days:
+        return linear(f"Days from {start}", high)
+    high = max(high, 1)
+    last = start + timedelta(math.floor(high))
+    years = str(start.year) if start.year == last.year else f"{start.year} to {last.year}"
+    if step := next((days for days in (1, 2, 7, 14) if days * _STEPS >= high), None):
+        days = [start + timedelta(n) for n in range(0, math.floor(high) + 1, step)]
+        labels = [f"{day.day} {_MONTH_NAMES[day.month - 1]}" for day in days]
+    else:
+        months = high / _DAYS_IN_A_MONTH
+        whole_years = 12 * int(_step(months / 12, whole=True))
+        step = next((n for n in (1, 2, 3, 6) if n * _STEPS >= months), whole_years)
+        first = 12 * start.year + start.month - (start.day == 1)
+        marks = range(-(-first // step) * step, 12 * last.year + last.month, step)
+        days = [date(mark // 12, mark % 12 + 1, 1) for mark in marks]
+        labels = [str(day.year) if day.month == 1 else _MONTH_NAMES[day.month - 1] for day in days]
+    ticks = [(float((day - start).days), label) for day, label in zip(days, labels, strict=True)]
+    return Axis(f"Date ({years})", 0, high, ticks)
 
 
 def shares(title: str, high: float = 1) -> Axis:

@@ -153,6 +153,8 @@ def coverage_section(analysis: Analysis) -> Section:
 
 
 def _exposure_axis(data: FailureData, end: float) -> axes.Axis:
+    if data.start:
+        return axes.dates(data.start, end)
     titles = {"tests": "Tests", "time": "Time, in the file's unit"}
     title = titles.get(data.unit, f"Testing, in {data.unit}")
     return axes.linear(title, end, whole=data.unit == "tests")
