@@ -12,7 +12,8 @@ from importlib.util import find_spec
 from itertools import islice
 from pathlib import Path
 
-from pytest_reliability.sources.search_path import INSTALL_FOLDERS, search_path
+from pytest_reliability.sources.roles import INSTALL_FOLDERS
+from pytest_reliability.sources.search_path import search_path
 
 #: A root directory can be a home folder. No walk looks at more entries than this.
 _WALK_LIMIT = 100_000

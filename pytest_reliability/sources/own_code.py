@@ -16,7 +16,7 @@ from pathlib import Path
 from types import CodeType
 
 from pytest_reliability.sources.origin import Origin
-from pytest_reliability.sources.search_path import INSTALL_FOLDERS
+from pytest_reliability.sources.roles import INSTALL_FOLDERS
 
 _TEST_FOLDERS = {"test", "tests"}
 _TEST_FILE = re.compile(r"conftest\.py|tests?\.py|test_.*\.py|.*_tests?\.py")

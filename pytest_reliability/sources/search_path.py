@@ -8,9 +8,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from pytest_reliability.sources.roles import INSTALL_FOLDERS
+
 #: The folder from which this package was imported.
 HOME = Path(__file__).parents[2]
-INSTALL_FOLDERS = frozenset({"site-packages", "dist-packages"})
 _STDLIB = os.path.dirname(os.__file__)
 _PROJECT = 3
 

@@ -1,0 +1,126 @@
+"""The roles of one project's files, by its pytest settings."""
+
+from __future__ import annotations
+
+import configparser
+import re
+import shlex
+import sys
+from collections.abc import Iterable, Mapping
+from itertools import islice
+from pathlib import Path
+
+from pytest_reliability.sources.layout import python_files as files_below
+from pytest_reliability.sources.roles import PYTHON_FILES, Roles
+
+if sys.version_info >= (3, 11):
+    import tomllib
+else:
+    import tomli as tomllib  # pytest requires it
+
+#: In pytest's order of precedence, each with the section that makes it pytest's.
+_SETTINGS_FILES = (
+    ("pytest.toml", "pytest"),
+    (".pytest.toml", "pytest"),
+    ("pytest.ini", "pytest"),
+    (".pytest.ini", "pytest"),
+    ("pyproject.toml", "tool.pytest"),
+    ("tox.ini", "pytest"),
+    ("setup.cfg", "tool:pytest"),
+)
+_NAMED_FOR_TESTS = re.compile(
+    r"tests?|testing|specs?|checks|qa|e2e|unit|integration|functional|acceptance|features|t"
+)
+_FILES_LOOKED_AT = 500
+
+
+def read_roles(root: Path, sources: Iterable[str] = ()) -> Roles:
+    """The roles by the pytest settings in a folder. Unreadable settings count as none."""
+    settings = _settings(root)
+    named = [name for text in _words(settings, "reliability_source") for name in text.split(",")]
+    return project_roles(
+        root,
+        _words(settings, "python_files") or PYTHON_FILES,
+        _words(settings, "testpaths"),
+        tuple(sources) or named,
+    )
+
+
+def project_roles(
+    root: Path, python_files: Iterable[str], testpaths: Iterable[str], sources: Iterable[str]
+) -> Roles:
+    """The roles by settings that are known already.
+
+    ``testpaths`` often names the product too, for its doctests or the tests inside it. So an entry
+    is a folder of tests only if its name or most of its modules say so.
+    """
+    by_name = Roles(python_files)
+    folders = [
+        found.relative_to(root).as_posix()
+        for entry in testpaths
+        for found in _matches(root, entry)
+        if found.is_dir() and _holds_only_tests(found, by_name)
+    ]
+    return Roles(by_name.python_files, folders, [_from_root(source, root) for source in sources])
+
+
+def _matches(root: Path, pattern: str) -> list[Path]:
+    try:
+        return sorted(root.glob(pattern))
+    except (ValueError, NotImplementedError, IndexError, AttributeError, OSError):
+        return []  # the root itself, or an absolute path
+
+
+def _holds_only_tests(folder: Path, by_name: Roles) -> bool:
+    if _NAMED_FOR_TESTS.fullmatch(folder.name):
+        return True
+    paths = list(islice(files_below(folder), _FILES_LOOKED_AT))
+    tests = {path for path in paths if by_name.of(f"package/{path.name}") == "test"}
+    others = [path for path in paths if path not in tests and path.name != "__init__.py"]
+    if (folder / "__init__.py").exists():
+        return bool(tests) and not others
+    # A folder of packages is the product's, however many tests they have.
+    holds_packages = any((path.parent / "__init__.py").exists() for path in others)
+    return not holds_packages and (len(tests) > len(others) or not tests)
+
+
+def _from_root(source: str, root: Path) -> str:
+    path = Path(source)
+    return path.relative_to(root).as_posix() if path.is_relative_to(root) else source
+
+
+def _settings(root: Path) -> Mapping[str, object]:
+    for name, section in _SETTINGS_FILES:
+        try:
+            text = (root / name).read_text(encoding="utf-8-sig")
+            found = _toml(text, section) if name.endswith(".toml") else _ini(text, section)
+        except (OSError, ValueError, configparser.Error):
+            continue
+        if found is not None or "pytest" in name:
+            return found or {}
+    return {}
+
+
+def _toml(text: str, section: str) -> Mapping[str, object] | None:
+    table: object = tomllib.loads(text)
+    for key in section.split("."):
+        table = table.get(key) if isinstance(table, dict) else None
+    if isinstance(table, dict):
+        table = table.get("ini_options", table)
+    return table if isinstance(table, dict) else None
+
+
+def _ini(text: str, section: str) -> Mapping[str, object] | None:
+    parser = configparser.ConfigParser(interpolation=None, strict=False)
+    parser.read_string(text)
+    return dict(parser[section]) if section in parser else None
+
+
+def _words(settings: Mapping[str, object], key: str) -> list[str]:
+    value = settings.get(key, "")
+    if isinstance(value, list):
+        return [str(word) for word in value]
+    try:
+        return shlex.split(str(value))
+    except ValueError:
+        return str(value).split()
