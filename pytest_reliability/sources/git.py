@@ -1,0 +1,142 @@
+"""Every call to git. None runs a program that the repository names, or uses the network."""
+
+from __future__ import annotations
+
+import os
+import re
+import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from subprocess import DEVNULL, PIPE, Popen, TimeoutExpired
+from tempfile import TemporaryFile
+from typing import IO
+
+from pytest_reliability.errors import ReliabilityError
+
+_COMMAND = ("git", "--no-pager", "-c", "core.fsmonitor=", "-c", "log.showSignature=false")
+_SETTINGS = {
+    "GIT_ALLOW_PROTOCOL": "",  # or a partial clone would fetch each file that it lacks
+    "GIT_OPTIONAL_LOCKS": "0",
+    "GIT_TERMINAL_PROMPT": "0",
+    "LC_ALL": "C",
+}
+#: A git hook is given these, relative to a folder that need not be ours.
+HOOK_VARIABLES = ("GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_PREFIX")
+_CHUNK = 1 << 16
+
+
+class GitError(ReliabilityError):
+    """Git failed. The message gives the cause and, where there is one, the remedy."""
+
+
+def checkout_of(folder: Path) -> Path | None:
+    """The top of the git checkout that holds a folder, whether or not git will read it."""
+    ceilings = os.environ.get("GIT_CEILING_DIRECTORIES", "").split(os.pathsep)
+    folder = Path(os.path.realpath(folder))
+    for place in (folder, *folder.parents):
+        if place != folder and str(place) in ceilings:
+            break
+        if os.path.isfile(place / ".git") or os.path.isfile(place / ".git" / "HEAD"):
+            return place
+    return None
+
+
+def git(folder: Path, *arguments: str, feed: bytes = b"", seconds: float = 60) -> bytes:
+    """What one git command prints. Raises GitError if it fails or takes too long."""
+    with _start(folder, arguments, PIPE) as process:
+        try:
+            out, err = process.communicate(feed, seconds)
+        except TimeoutExpired:
+            raise GitError(f"git {arguments[0]} took more than {seconds:g} seconds") from None
+    if process.returncode:
+        raise _failure(err)
+    return out
+
+
+def fields(folder: Path, *arguments: str) -> Iterator[bytes]:
+    """The NUL-separated output of a command as it comes. Closing the iterator ends the command."""
+    with TemporaryFile() as errors, _start(folder, arguments, errors) as process:
+        assert process.stdout
+        rest = b""
+        while chunk := os.read(process.stdout.fileno(), _CHUNK):
+            *whole, rest = (rest + chunk).split(b"\0")
+            yield from whole
+        if process.wait():
+            errors.seek(0)
+            raise _failure(errors.read())
+        yield rest
+
+
+class Objects:
+    """Reads many objects through one git process."""
+
+    def __init__(self, process: Popen[bytes], errors: IO[bytes]) -> None:
+        assert process.stdin
+        assert process.stdout
+        self._requests, self._answers, self._errors = process.stdin, process.stdout, errors
+
+    def read(self, name: str, most: int | None = None) -> bytes:
+        """An object's content; or nothing, and no memory spent, if it has over ``most`` bytes."""
+        with suppress(OSError):  # git has died, and its answer will be missing
+            self._requests.write(f"{name}\n".encode())
+            self._requests.flush()
+        header = self._answers.readline().split()
+        if len(header) != 3:
+            self._errors.seek(0)
+            raise _failure(self._errors.read() or f"object {name} is missing".encode())
+        left = int(header[2]) + 1
+        if most is None or left <= most:
+            return self._answers.read(left)[:-1]
+        while left and (skipped := self._answers.read(min(left, _CHUNK))):
+            left -= len(skipped)
+        return b""
+
+
+@contextmanager
+def objects(folder: Path) -> Iterator[Objects]:
+    """The objects of the repository that holds ``folder``."""
+    with TemporaryFile() as errors, _start(folder, ("cat-file", "--batch"), errors) as process:
+        yield Objects(process, errors)
+
+
+@contextmanager
+def _start(
+    folder: Path, arguments: tuple[str, ...], errors: int | IO[bytes] = DEVNULL
+) -> Iterator[Popen[bytes]]:
+    inherited = {name: value for name, value in os.environ.items() if name not in HOOK_VARIABLES}
+    try:
+        process = Popen(
+            (*_COMMAND, *arguments),
+            cwd=folder,
+            env=inherited | _SETTINGS,
+            stdin=PIPE,
+            stdout=PIPE,
+            stderr=errors,
+        )
+    except OSError as error:
+        raise GitError(f"git could not be started ({error.strerror}); install it") from error
+    with suppress(BrokenPipeError), process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def _failure(errors: bytes) -> GitError:
+    text = errors.decode(errors="replace")
+    if owned := re.search(
+        r"(?:dubious ownership in repository at|unsafe repository \()\s*'(.*)'", text
+    ):
+        return GitError(
+            "git refuses to read a repository that another user owns; if you trust it, run "
+            f"git config --global --add safe.directory {shlex.quote(owned[1])}"
+        )
+    if re.search("promisor|lazy fetch", text):
+        return GitError(
+            "this partial clone lacks old files; clone it without --filter, or run git config "
+            "--unset remote.origin.partialclonefilter and then git fetch --refetch"
+        )
+    lines = [line for line in text.splitlines() if line.startswith(("fatal", "error"))]
+    cause = (lines or text.splitlines() or ["no reason was given"])[0]
+    return GitError(f"git failed ({cause.removeprefix('fatal: ')})")
