@@ -1,45 +1,82 @@
-"""A pytest plugin that writes every captured failure to the file named by GROUPING_OUTPUT.
-
-If GROUPING_TESTS names a JSON list of node ids, only those tests run.
-"""
+"""Run pytest in a forked process, and get back its captured failures and the tests that passed."""
 
 import json
+import multiprocessing
 import os
-import time
+import resource
+import sys
 from pathlib import Path
 
 import pytest
 
 from pytest_reliability.capture.capturing import Capturer
+from pytest_reliability.sources.roles import Roles
 
 
 class Collector:
-    def __init__(self, config):
-        self.capturer = Capturer(config.rootpath, [])
-        self.output = Path(os.environ["GROUPING_OUTPUT"])
-        self.selection = os.environ.get("GROUPING_TESTS")
+    def __init__(self, output, selection, capture):
+        self.output, self.selection, self.capture = output, selection, capture
         self.failures = []
-        self.seconds = []
+        self.failed, self.called = set(), []
 
-    def pytest_collection_modifyitems(self, items):
-        if self.selection:
-            wanted = set(json.loads(Path(self.selection).read_text()))
+    def pytest_collection_modifyitems(self, config, items):
+        self.capturer = Capturer(config.rootpath, [], Roles())
+        if self.selection is not None:
+            wanted = set(self.selection)
             items[:] = [item for item in items if item.nodeid in wanted]
-            for item in items:  # Nobody reads the tracebacks, and they take most of the time.
-                item.repr_failure = lambda excinfo: ""
+        for item in items:  # Nobody reads the tracebacks, and they take most of the time.
+            item.repr_failure = lambda excinfo: ""
 
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_runtest_makereport(self, item, call):
         report = yield
-        if report.failed and call.excinfo is not None:
-            start = time.process_time()
-            self.failures.append(self.capturer.capture(item, call, named=None).to_dict())
-            self.seconds.append(time.process_time() - start)
+        if report.failed:
+            self.failed.add(item.nodeid)
+            if self.capture and call.excinfo is not None:
+                self.failures.append(self.capturer.capture(item, call, named=None).to_dict())
+        elif report.passed and call.when == "call":
+            self.called.append(item.nodeid)
         return report
 
     def pytest_sessionfinish(self):
-        self.output.write_text(json.dumps({"failures": self.failures, "seconds": self.seconds}))
+        passed = [test for test in dict.fromkeys(self.called) if test not in self.failed]
+        self.output.write_text(json.dumps({"failures": self.failures, "passed": passed}))
 
 
 def pytest_configure(config):
-    config.pluginmanager.register(Collector(config))
+    """As ``-p grouping_plugin``, write to the file named by GROUPING_OUTPUT."""
+    config.pluginmanager.register(Collector(Path(os.environ["GROUPING_OUTPUT"]), None, True))
+
+
+def run_pytest(folder, search_path, arguments, seconds, *, selection=None, capture=True):
+    """Run in ``folder``. Gives the `failures` and the tests `passed`, or None if it broke down."""
+    output = folder.parent / "output.json"
+    output.unlink(missing_ok=True)
+
+    def run():
+        # Faulty code may loop for ever or eat all memory.
+        resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
+        resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))
+        os.environ.update(PYTEST_DISABLE_PLUGIN_AUTOLOAD="1")
+        os.chdir(folder)
+        for stream in (0, 1, 2):
+            os.dup2(os.open(os.devnull, os.O_RDWR), stream)
+        sys.path[:0] = map(str, [*search_path, folder])
+        sys.dont_write_bytecode = False
+        options = ["--tb=no", "--continue-on-collection-errors", *arguments]
+        sys.exit(pytest.main(options, plugins=[Collector(output, selection, capture)]))
+
+    process = multiprocessing.get_context("fork").Process(target=run)
+    process.start()
+    process.join(20 * seconds)
+    process.kill()
+    if process.exitcode in (0, 1) and output.exists():
+        return json.loads(output.read_text())
+    return None
+
+
+def cached(file, compute):
+    """A JSON value, computed only if the file does not hold it yet."""
+    if not file.exists():
+        file.write_text(json.dumps(compute()))
+    return json.loads(file.read_text())

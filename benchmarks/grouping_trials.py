@@ -1,10 +1,7 @@
 """Lay out a library with its own tests, inject faults into it and keep the captured failures."""
 
-import json
-import multiprocessing
 import os
 import random
-import resource
 import shutil
 import subprocess
 import sys
@@ -13,9 +10,8 @@ from dataclasses import asdict
 from pathlib import Path
 
 import coverage
-import grouping_plugin
-import pytest
 from grouping_mutations import Mutation, inject, mutations
+from grouping_plugin import cached, run_pytest
 
 FAULTS_PER_LIBRARY = 36
 LARGEST_SHARE = 0.25
@@ -37,7 +33,7 @@ class Library:
 
     def faults(self):
         """Mutations that fail some tests but at most a quarter, each with the tests it fails."""
-        stored = self._cached("faults", self._find_faults)
+        stored = cached(self.folder / "faults.json", self._find_faults)
         return [(Mutation(**mutation), tests) for mutation, tests in stored]
 
     def trial(self, size, seed):
@@ -53,7 +49,7 @@ class Library:
             failures = self.run([mutation for mutation, _ in chosen], list(truth), seconds=30)
             return [(failure, truth[failure["test"]]) for failure in failures or []]
 
-        return self._cached(f"trial-{size}-{seed}", run)
+        return cached(self.folder / f"trial-{size}-{seed}.json", run)
 
     def run(self, chosen, tests, seconds=5):
         """Run tests on mutated code. Return the failures, or None if the run broke down."""
@@ -63,13 +59,12 @@ class Library:
         for path in {mutation.path for mutation in chosen}:
             file = mutant / path
             file.write_text(inject(file.read_text(), [m for m in chosen if m.path == path]))
-        (self.folder / "selection.json").write_text(json.dumps(tests))
         files = sorted({test.partition("::")[0] for test in tests})
-        return self._pytest("mutant", files, seconds, GROUPING_TESTS="../selection.json")
+        return self._pytest("mutant", files, seconds, tests)
 
     def _find_faults(self):
         options = ["tests", "-p", "pytest_cov.plugin", f"--cov={self.name}", "--cov-context=test"]
-        options += ["--cov-report=", "--continue-on-collection-errors"]
+        options += ["--cov-report="]
         broken = {f["test"] for f in self._pytest("lib", options, seconds=300)}
         data = coverage.CoverageData(str(self.folder / "run/.coverage"))
         data.read()
@@ -92,37 +87,12 @@ class Library:
                     found[place] = asdict(mutation), failed
         return list(found.values())
 
-    def _pytest(self, code, arguments, seconds, **variables):
-        output = self.folder / "output.json"
-        output.unlink(missing_ok=True)
-
-        def run():
-            # A mutant may loop for ever or eat all memory.
-            resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
-            resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
-            os.environ.update(variables, GROUPING_OUTPUT=str(output))
-            os.environ.update(PYTEST_DISABLE_PLUGIN_AUTOLOAD="1")
-            os.chdir(self.folder / "run")
-            for stream in (0, 1, 2):
-                os.dup2(os.open(os.devnull, os.O_RDWR), stream)
-            sys.path[:0] = [str(self.folder / code), str(self.folder / "run")]
-            sys.dont_write_bytecode = False
-            sys.exit(pytest.main(["--tb=no", *arguments], plugins=[grouping_plugin]))
-
-        process = multiprocessing.get_context("fork").Process(target=run)
-        process.start()
-        process.join()
-        if process.exitcode in (0, 1) and output.exists():
-            return json.loads(output.read_text())["failures"]
-        return None
+    def _pytest(self, code, arguments, seconds, selection=None):
+        folder = self.folder
+        done = run_pytest(folder / "run", [folder / code], arguments, seconds, selection=selection)
+        return done and done["failures"]
 
     def _pip(self, *arguments):
         self.folder.mkdir(parents=True, exist_ok=True)
         command = [sys.executable, "-m", "pip", *arguments, "--quiet", "--no-deps"]
         subprocess.run(command, cwd=self.folder, check=True)
-
-    def _cached(self, name, compute):
-        file = self.folder / f"{name}.json"
-        if not file.exists():
-            file.write_text(json.dumps(compute()))
-        return json.loads(file.read_text())
