@@ -36,6 +36,7 @@ from pytest_reliability.capture.statements import Statements, parse
 from pytest_reliability.capture.subjects import Subjects
 from pytest_reliability.sources.origin import Origin
 from pytest_reliability.sources.own_code import OwnCode, source_file
+from pytest_reliability.sources.roles import Roles
 
 # With the limit on messages, these bound a stored failure at a few kilobytes.
 _ERROR_LIMIT = 6
@@ -48,18 +49,24 @@ class Capturer:
     """Reads failures in the process that ran the test.
 
     Args:
-        rootdir: pytest's root directory.
+        rootdir: The project's root.
         sources: The packages or folders under test. If there are none, they are inferred.
+        roles: Which of the project's files are tests.
     """
 
-    def __init__(self, rootdir: Path, sources: Sequence[str]) -> None:
-        self._own = OwnCode(rootdir, sources)
+    def __init__(self, rootdir: Path, sources: Sequence[str], roles: Roles) -> None:
+        self._own = OwnCode(rootdir, sources, roles)
         self._callables = Callables(self._own)
         self._statements = Statements()
         self._mentions = cache(mentions)
 
     def capture(
-        self, item: pytest.Item, call: pytest.CallInfo[Any], *, named: str | None
+        self,
+        item: pytest.Item,
+        call: pytest.CallInfo[Any],
+        *,
+        named: str | None,
+        steps: Sequence[object] = (),
     ) -> Failure:
         """Describe the exception of `call`: at the very least, its type and text."""
         assert call.excinfo is not None

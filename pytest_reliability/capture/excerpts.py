@@ -44,13 +44,27 @@ class SourceFile:
         if first is None:
             return None
         start = headers[first][0]
-        depth, end = self._indents[start] or 0, start + 1
-        while end < len(self._lines) and ((at := self._indents[end]) is None or at > depth):
-            end += 1
+        depth, end = self._indents[start] or 0, self._end_of_block(start)
         before = b"if 1:" if depth else b""
         source = b"\n".join([before + b"\n" * (start - 1)] * bool(start) + self._lines[start:end])
         names = (match[2].decode(errors="replace") for _, match in headers[:first])
         return Excerpt(source, tuple(names))
+
+    def function_from(self, line: int) -> bytes:
+        """The first function at or after a line, from just behind its name."""
+        for start in range(max(line - 1, 0), len(self._lines)):
+            if self._indents[start] is not None and (match := _HEADER.match(self._lines[start])):
+                end = self._end_of_block(start)
+                while self._lines[end - 1].lstrip()[:1] in b"#":  # what leads up to the next one
+                    end -= 1
+                return b"\n".join(self._lines[start:end])[match.end() :]
+        return b""
+
+    def _end_of_block(self, start: int) -> int:
+        depth, end = self._indents[start] or 0, start + 1
+        while end < len(self._lines) and ((at := self._indents[end]) is None or at > depth):
+            end += 1
+        return end
 
     def _headers_above(self, line: int) -> list[tuple[int, re.Match[bytes]]]:
         """The index and header of each function or class around a line, outermost first."""

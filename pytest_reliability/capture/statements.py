@@ -41,7 +41,7 @@ class Statements:
     """Looks up statements, parsing only the function around each where it can."""
 
     def __init__(self) -> None:
-        self._file = lru_cache(maxsize=64)(_read)
+        self._file = lru_cache(maxsize=64)(read_source)
         self._parse = lru_cache(maxsize=16)(parse)
         self.at = lru_cache(maxsize=1024)(self._at)
 
@@ -87,7 +87,8 @@ def header(node: ast.stmt) -> list[ast.AST]:
     ]
 
 
-def _read(filename: str) -> SourceFile:
+def read_source(filename: str) -> SourceFile:
+    """A source file, which is empty if it cannot be read."""
     try:
         with FileIO(filename) as file:
             return SourceFile(file.readall())

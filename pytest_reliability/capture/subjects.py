@@ -170,16 +170,20 @@ class Subjects:
                 value = self._resolve(node)
                 if not (is_a(value, type) or is_a(value, property)):
                     found.update(self._own(value))
-                    found.update(self._heir(node, value))
+                    found.update(self._inheriting_class(node, value))
         return found
 
-    def _heir(self, node: ast.Name | ast.Attribute, value: object) -> dict[str, Callable]:
+    def _inheriting_class(
+        self, node: ast.Name | ast.Attribute, value: object
+    ) -> dict[str, Callable]:
         """The subclass through which an inherited method is called, which may be what is wrong."""
         if isinstance(node, ast.Attribute) and is_a(value, FunctionType) and self._own(value):
             holder = self._resolve(node.value)
-            heir = self._own(holder if is_a(holder, type) else type(holder))
+            subclass = self._own(holder if is_a(holder, type) else type(holder))
             definer = value.__qualname__.rpartition(".")[0]
-            return {name: kind for name, kind in heir.items() if not name.endswith(f":{definer}")}
+            return {
+                name: kind for name, kind in subclass.items() if not name.endswith(f":{definer}")
+            }
         return {}
 
     def _method(self, operand: ast.expr, name: str) -> object:

@@ -11,7 +11,9 @@ from importlib import import_module
 
 from pytest_reliability.errors import ReliabilityError
 
+_COMMANDS: tuple[str, ...]
 _COMMANDS = ("report", "fit", "backtest", "allocate", "compare", "merge", "baseline", "export")
+_COMMANDS += ("runs", "faults", "set-aside", "dismiss", "join", "split", "rulings", "undo")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -44,7 +46,7 @@ def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     # Import only the command that is asked for.
     for name in argv[:1] if argv and argv[0] in _COMMANDS else _COMMANDS:
-        module = import_module(f"{__name__}.{name}")
+        module = import_module(f"{__name__}.{name.replace('-', '_')}")
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         module.add_arguments(command)
         command.set_defaults(run=module.run)

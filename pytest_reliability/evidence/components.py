@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
-from posixpath import basename, dirname
+from posixpath import basename, commonpath, dirname
 
 from pytest_reliability.evidence.streams import Step, Streams
 from pytest_reliability.failure_data import FailureData
@@ -27,10 +27,16 @@ class Component:
     size: int | None
     #: (path, fraction covered) of those files that are not fully covered, the least first.
     least_covered: tuple[tuple[str, float], ...]
+    #: What it is called in the product: its marker or model, or where those files are. May be "".
+    subject: str = ""
 
 
 def components(
-    streams: Streams, sizes: Mapping[str, int], coverage: Mapping[str, tuple[int, int]], by: str
+    streams: Streams,
+    sizes: Mapping[str, int],
+    coverage: Mapping[str, tuple[int, int]],
+    by: str,
+    is_product: Callable[[str], bool],
 ) -> tuple[Component, ...]:
     """The components, by name. ``coverage`` gives each file's covered and total units."""
     campaign = streams.campaign
@@ -49,13 +55,17 @@ def components(
     steps, subjects = defaultdict(list), defaultdict(set)
     for step, key in zip(streams.steps, origins, strict=True):
         steps[name_of[key]].append(step)
+    given = set()
     for key, name in name_of.items():
-        subjects[name].update(campaign.traits[key[1]].get("subjects", ()))
+        traits = campaign.traits[key[1]]
+        subjects[name].update(traits.get("subjects", ()))
+        given.add(_given_name(traits))
 
     found = []
     expand = _expansion({*sizes, *coverage})
     for name in sorted(steps):
-        files = _namesakes(name, {file for subject in subjects[name] for file in expand(subject)})
+        reached = (file for subject in subjects[name] for file in expand(subject))
+        files = _namesakes(name, set(filter(is_product, reached)))
         measured = ((file, *coverage[file]) for file in files if file in coverage)
         gaps = sorted((hit / units, -units, file) for file, hit, units in measured if hit < units)
         found.append(
@@ -64,6 +74,7 @@ def components(
                 streams.discovery(steps[name]),
                 sum(sizes.get(file, 0) for file in files) or None,
                 tuple((file, fraction) for fraction, _, file in gaps),
+                name if name in given else _place_of(files),
             )
         )
     return tuple(found)
@@ -81,10 +92,18 @@ def _naming(origins: Mapping[tuple[str, int], Json], by: str) -> dict[tuple[str,
     if len(set(names.values())) == 1:
         packages = _naming(origins, "package")
         names = packages if len(set(packages.values()) - {*names.values()}) > 1 else names
-    return {
-        key: traits.get("component") or traits.get("sequence", {}).get("model") or names[key]
-        for key, traits in origins.items()
-    }
+    return {key: _given_name(traits) or names[key] for key, traits in origins.items()}
+
+
+def _given_name(traits: Json) -> str | None:
+    return traits.get("component") or traits.get("sequence", {}).get("model") or None
+
+
+def _place_of(files: set[str]) -> str:
+    """The folder that holds some files; if that is the whole project, two of its parts."""
+    places = {file.removesuffix("/__init__.py") for file in files}
+    tops = sorted({place.partition("/")[0] for place in places})
+    return commonpath(list(places)) if len(tops) == 1 else " and ".join(tops[:2])
 
 
 def _package(file: str, traits: Json) -> str:

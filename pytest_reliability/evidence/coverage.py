@@ -1,9 +1,12 @@
-"""The union of what several processes or shards have covered."""
+"""The union of what several processes or shards have covered, and how much of it is product."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
+
+from pytest_reliability.history.records import RunDetails
+from pytest_reliability.sources.roles import Roles
 
 
 class CoveredCode:
@@ -34,3 +37,16 @@ class CoveredCode:
     def to_dict(self) -> dict[str, tuple[int, str]]:
         """The form that `add` takes."""
         return {path: (units, f"{bits:x}") for path, (units, bits) in self._files.items()}
+
+
+def product_filter(details: RunDetails, covered: CoveredCode) -> Callable[[str], bool]:
+    """Tells which of a run's files are worth more tests, whatever its coverage settings took in."""
+    roles, files = Roles(**details.roles), covered.by_file()
+    has_packages = any("/" in path and roles.of(path) == "product" for path in files)
+
+    def is_product(path: str) -> bool:
+        # Beside packages, a module at the top that no test even imports is a script.
+        is_script = has_packages and "/" not in path and files.get(path, (1,))[0] == 0
+        return roles.of(path) == "product" and path not in details.drivers and not is_script
+
+    return is_product

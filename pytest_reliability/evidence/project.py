@@ -2,38 +2,26 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from pytest_reliability.evidence.components import Component, components
-from pytest_reliability.evidence.coverage import CoveredCode
+from pytest_reliability.evidence.coverage import CoveredCode, product_filter
+from pytest_reliability.evidence.faults import Cause, grouped
+from pytest_reliability.evidence.latest_run import (
+    RunSummary,
+    by_identity,
+    current_plan,
+    summarise_run,
+)
+from pytest_reliability.evidence.legs import describe
+from pytest_reliability.evidence.observations import Trace
 from pytest_reliability.evidence.sequences import SequenceEvidence, sequence_evidence
 from pytest_reliability.evidence.streams import Streams, Trail
 from pytest_reliability.failure_data import FailureData
 from pytest_reliability.history.reading import Snapshot
-from pytest_reliability.history.records import Outcome
-
-
-@dataclass(frozen=True)
-class RunSummary:
-    """The latest run; for merged shards, all of them together."""
-
-    planned: int = 0
-    #: Tests that reached an outcome, skipped ones included.
-    executed: int = 0
-    failed: int = 0
-    skipped: int = 0
-    complete: bool = False
-    #: "budget" or "rule" if tests were left out on request.
-    stopped_by: str | None = None
-    #: Collectors that failed, so that their tests could not be seen.
-    unseen: tuple[str, ...] = ()
-    #: Fraction of the code covered; and what was measured, or why nothing was.
-    coverage: float | None = None
-    coverage_note: str = ""
-    shards: int = 0
-    commit: str | None = None
+from pytest_reliability.history.records import Outcome, Ruling, RunDetails, in_force
 
 
 @dataclass(frozen=True)
@@ -52,6 +40,19 @@ class Fault:
     first_commit: str | None
     #: What one of its failures said.
     message: str
+    #: The environments in which it has shown, and whether its tests passed in another meanwhile.
+    environments: tuple[str, ...] = ()
+    is_confined: bool = False
+
+
+@dataclass(frozen=True)
+class Excused:
+    """Failures with one cause that are listed, but are no fault of the product."""
+
+    id: str
+    title: str
+    owner: Literal["test", "environment", "dismissed"]
+    tests: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -67,51 +68,79 @@ class ProjectEvidence:
     flaky: tuple[str, ...]
     #: Tests marked xfail that failed as expected.
     known: tuple[str, ...]
-    #: Tests in the latest plan that the campaign has never run.
+    #: Tests planned on the current revision that the campaign has never tried to run.
     never_run: int
     components: tuple[Component, ...]
-    #: (path, units covered, units) of the files with code not reached, those with the most first.
+    #: (path, units covered, units) of the product's files with code not reached, most first.
     gaps: tuple[tuple[str, int, int], ...]
     sequences: tuple[SequenceEvidence, ...]
     #: The discovery streams of earlier campaigns, oldest first.
     earlier: tuple[FailureData, ...] = field(repr=False)
+    excused: tuple[Excused, ...] = ()
+    #: Tests that the environment kept from running on the current revision.
+    blocked: tuple[str, ...] = ()
+    #: How many tests both passed and failed on the current revision.
+    flaky_now: int = 0
+    #: Those in force, oldest first.
+    rulings: tuple[Ruling, ...] = ()
+    #: The discovery stream by the finest grouping that is plausible, if that has more faults.
+    finest: FailureData | None = field(default=None, repr=False)
+
+
+def read_streams(snapshot: Snapshot) -> Streams:
+    """The streams of the current campaign, as of the run to report on."""
+    return Streams(snapshot.campaign, snapshot.latest[0].key if snapshot.latest else None)
 
 
 def read_project(snapshot: Snapshot, unit: str = "tests", by: str = "auto") -> ProjectEvidence:
     """Apply the evidence rules. ``unit`` is that of exposure; ``by`` divides the components."""
-    campaign, streams = snapshot.campaign, Streams(snapshot.campaign)
+    streams = read_streams(snapshot)
+    seen, owners = streams.seen, streams.owners
+    snapshot = by_identity(snapshot, seen)
     covered = CoveredCode()
     sizes: dict[str, int] = {}
     nodeids: dict[str, str] = {}
-    for shard in snapshot.latest:
+    for shard in reversed(snapshot.latest):
         details = shard.run.details
         covered.add(snapshot.documents.get(details.files or "", {}))
         sizes |= snapshot.documents.get(details.sizes or "", {})
         nodeids.update(details.nodeids)
 
-    def named(tests: set[int]) -> tuple[str, ...]:
-        return tuple(sorted(nodeids.get(name := campaign.tests[test], name) for test in tests))
+    def named(tests: Iterable[int]) -> tuple[str, ...]:
+        return tuple(
+            sorted(nodeids.get(name := seen.identities.names[t], name) for t in set(tests))
+        )
 
     outcomes = snapshot.outcomes()
-    plan = frozenset().union(*(shard.plan for shard in snapshot.latest))
-    never_run = len(plan - {change.test for change in campaign.changes})
-    faults = [_fault(t, streams, snapshot, named(t.tests)) for t in streams.trails.values()]
-    by_file = covered.by_file()
+    never_run = len(current_plan(seen) - {change.test for change in seen.changes})
+    faults = [_fault(trail, streams, outcomes, named) for trail in streams.trails.values()]
+    flaky = [trace for trace in seen.traces if owners.of[trace] == "flaky"]
+    retried = [t for t in seen.traces if owners.of[t] == "environment" and seen.was_retried(t)]
+    details = snapshot.latest[0].run.details if snapshot.latest else RunDetails()
+    is_product = product_filter(details, covered)
+    by_file = {path: units for path, units in covered.by_file().items() if is_product(path)}
     gaps = sorted(by_file.items(), key=lambda file: (file[1][0] - file[1][1], file[0]))
     return ProjectEvidence(
         discovery=_with_plan(streams, unit, never_run),
         regression=streams.regression(),
-        run=_run(snapshot, plan, outcomes, covered),
-        runs=len(campaign.runs),
+        run=summarise_run(snapshot, seen, covered),
+        runs=len(seen.campaign.runs),
         faults=tuple(sorted(faults, key=lambda f: (f.state == "fixed", -len(f.tests), f.id))),
-        flaky=named(streams.flaky_tests()),
-        known=named({test for test, outcome in outcomes.items() if outcome == Outcome.XFAILED}),
+        flaky=named(trace.test for trace in flaky + retried),
+        known=named(test for test, outcome in outcomes.items() if outcome == Outcome.XFAILED),
         never_run=never_run,
-        components=components(streams, sizes, by_file, by),
+        components=components(streams, sizes, by_file, by, is_product),
         gaps=tuple((path, hit, units) for path, (hit, units) in gaps if hit < units),
         sequences=sequence_evidence(streams, snapshot),
         earlier=tuple(Streams(earlier).discovery(unit=unit) for earlier in snapshot.earlier),
+        excused=_excused(streams, named),
+        blocked=named(_blocked(streams)),
+        flaky_now=len({trace.test for trace in flaky if _flips_now(trace, streams)}),
+        rulings=tuple(in_force(seen.campaign.rulings)),
     )
+
+
+_Namer = Callable[[Iterable[int]], tuple[str, ...]]
 
 
 def _with_plan(streams: Streams, unit: str, never_run: int) -> FailureData:
@@ -119,58 +148,67 @@ def _with_plan(streams: Streams, unit: str, never_run: int) -> FailureData:
     if not (never_run and data.batches):
         return data
     tests, runs = sum(batch.tests for batch in data.batches), streams.campaign.runs
-    last_code = runs[streams.steps[-1].run].code
-    sampled = (runs[step.run] for step in streams.steps if runs[step.run].code == last_code)
+    last = streams.batch_of(streams.steps[-1])
+    sampled = {step.run for step in streams.steps if streams.batch_of(step) == last}
     return replace(
         data,
         planned=data.end + never_run * (data.end / tests),
-        fair_sample=all(run.details.shuffled for run in sampled),
+        fair_sample=all(runs[run].details.shuffled for run in sampled),
     )
 
 
-def _run(
-    snapshot: Snapshot, plan: frozenset[int], outcomes: dict[int, int], covered: CoveredCode
-) -> RunSummary:
-    if not snapshot.latest:
-        return RunSummary()
-    shards = [shard.run.details for shard in snapshot.latest]
-    counts = Counter(outcomes.values())
-    planned = max(len(plan | outcomes.keys()), *(shard.planned for shard in shards))
-    if len(shards) > 1:
-        coverage = covered.fraction if all(shard.files for shard in shards) else None
-    else:
-        coverage = shards[0].coverage if shards[0].finished else snapshot.latest[0].coverage
-    return RunSummary(
-        planned=planned,
-        executed=len(outcomes),
-        failed=counts[Outcome.FAILED],
-        skipped=counts[Outcome.SKIPPED],
-        complete=len(outcomes) == planned and all(shard.finished for shard in shards),
-        stopped_by=shards[0].stopped_by if len(outcomes) < planned else None,
-        unseen=tuple(sorted({name for shard in shards for name in shard.unseen})),
-        coverage=coverage,
-        coverage_note=shards[0].coverage_note,
-        shards=len(shards),
-        commit=shards[0].commit,
-    )
-
-
-def _fault(trail: Trail, streams: Streams, snapshot: Snapshot, tests: tuple[str, ...]) -> Fault:
-    runs = snapshot.campaign.runs
+def _fault(trail: Trail, streams: Streams, outcomes: dict[int, int], named: _Namer) -> Fault:
+    seen, traces, runs = streams.seen, trail.cause.traces, streams.campaign.runs
     is_current = any(
-        runs[streams.last[test].run].code == shard.run.code
-        or shard.outcomes.get(test, Outcome.SKIPPED) != Outcome.SKIPPED
-        for test in trail.showing
-        for shard in snapshot.latest
+        trial.revision in seen.current or outcomes.get(trace.test) == Outcome.XFAILED
+        for trace, trial in trail.showing
     )
-    failures = (streams.failures[symptom] for symptom in trail.symptoms)
+    first = min((trace.first for trace in traces), key=lambda c: (runs[c.run].started, c.at or 0))
+    trials = {trial for trace in traces for trial in streams.owners.counted[trace]}
+    legs, revisions = {trial.leg for trial in trials}, {trial.revision for trial in trials}
+    beside = {seen.trial_of[run] for revision in revisions for run in revision.runs}
     return Fault(
-        id=trail.name.id,
-        title=trail.name.title,
+        id=trail.cause.name.id,
+        title=trail.cause.name.title,
         stream="regression" if trail.is_regression else "discovery",
         state="open" if is_current else "not-rerun" if trail.showing else "fixed",
-        tests=tests,
-        first_seen=trail.first.at or runs[trail.first.run].started,
-        first_commit=runs[trail.first.run].details.commit,
-        message=min((failure.test, failure.message) for failure in failures)[1],
+        tests=named(trace.test for trace in traces),
+        first_seen=first.at or runs[first.run].started,
+        first_commit=runs[first.run].details.commit,
+        message=min((trace.failure.test, trace.failure.message) for trace in traces)[1],
+        environments=tuple(sorted({describe(leg, (t.leg for t in beside)) for leg in legs})),
+        is_confined=any(
+            trial.leg not in legs and any(seen.passing(trial, trace.test) for trace in traces)
+            for trial in beside
+        ),
     )
+
+
+def _excused(streams: Streams, named: _Namer) -> tuple[Excused, ...]:
+    def owned_by(owner: str) -> list[Cause]:
+        return grouped([t for t in streams.seen.traces if streams.owners.of[t] == owner])
+
+    kinds: dict[Literal["test", "environment", "dismissed"], list[Cause]] = {
+        "environment": owned_by("environment"),
+        "test": owned_by("test"),
+        "dismissed": streams.dismissed,
+    }
+    return tuple(
+        Excused(cause.name.id, cause.name.title, owner, named(t.test for t in cause.traces))
+        for owner, causes in kinds.items()
+        for cause in sorted(causes, key=lambda cause: (-len(cause.traces), cause.name.id))
+    )
+
+
+def _blocked(streams: Streams) -> set[int]:
+    seen, blocked = streams.seen, set()
+    for revision in seen.current:
+        trials = {seen.trial_of[run] for run in revision.runs}
+        failed = {test for trial in trials for test in trial.failed}
+        blocked |= {t for t in failed if not any(streams.owners.ran(trial, t) for trial in trials)}
+    return blocked
+
+
+def _flips_now(trace: Trace, streams: Streams) -> bool:
+    current = (trial for trial in trace.trials if trial.revision in streams.seen.current)
+    return any(streams.owners.flips(trace, trial) for trial in current)

@@ -2,19 +2,20 @@
 
 Running a test again is no new evidence about hidden faults. So the discovery stream has one step
 for each test's first run, and for each run of a test that draws fresh input. A fault is a
-discovery unless it was first shown by a test that had passed before.
+discovery unless it was first shown by a test that had passed before, unedited and in the same leg.
 """
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 
-from pytest_reliability.capture.failure import Failure
+from pytest_reliability.evidence.faults import Cause, find_causes
+from pytest_reliability.evidence.observations import Observations, Trace, Trial
+from pytest_reliability.evidence.owners import Owners
 from pytest_reliability.failure_data import Batch, FailureData
-from pytest_reliability.grouping.identity import FaultName, group
 from pytest_reliability.history.records import Campaign, Change, Outcome
 
 
@@ -37,37 +38,42 @@ class Step:
 class Trail:
     """All that a campaign has seen of one fault."""
 
-    name: FaultName
-    first: Change
-    is_regression: bool = False
-    #: Every test that has shown it, and those whose last result still does.
-    tests: set[int] = field(default_factory=set)
-    showing: set[int] = field(default_factory=set)
-    #: Symptom -> its test.
-    symptoms: dict[int, int] = field(default_factory=dict)
-    #: The revisions, by number, at which it broke tests that had passed.
-    broke_at: set[int] = field(default_factory=set)
+    cause: Cause
+    #: The number of the first revision that showed it.
+    revision: int
+    #: That of the first in which it broke a test that had passed, if it ever did.
+    broke_at: int | None
+    #: In each leg in which it is not known to be fixed: its traces, with their last trials.
+    showing: list[tuple[Trace, Trial]] = field(default_factory=list)
+
+    @property
+    def is_regression(self) -> bool:
+        """Whether it was a regression from the start, and so is no discovery."""
+        return self.broke_at == self.revision
+
+    @property
+    def symptoms(self) -> dict[int, int]:
+        """Symptom -> its test."""
+        return {symptom: trace.test for trace in self.cause.traces for symptom in trace.symptoms}
 
 
 class Streams:
-    """The evidence in one campaign."""
+    """The evidence in one campaign. Tests go by the numbers of their identities."""
 
-    def __init__(self, campaign: Campaign) -> None:
-        self.campaign = campaign
-        revisions = dict.fromkeys(run.revision for run in campaign.runs.values())
-        numbers = {revision: number for number, revision in enumerate(revisions)}
-        self.revisions = len(revisions)
-        self._revision = {key: numbers[run.revision] for key, run in campaign.runs.items()}
-
-        steady = sorted(campaign.symptoms.keys() - campaign.flaky)
-        self.failures = {key: Failure.from_dict(campaign.symptoms[key]) for key in steady}
-        self._names = dict(zip(steady, group(list(self.failures.values())), strict=True))
-
-        self.trails: dict[str, Trail] = {}
-        #: Each test's last result, skips apart.
+    def __init__(self, campaign: Campaign, last_run: int | None = None) -> None:
+        self.seen = Observations(campaign, last_run)
+        self.owners = Owners(self.seen)
+        self.campaign = replace(
+            campaign,
+            tests=dict(enumerate(self.seen.identities.names)),
+            changes=tuple(self.seen.changes),
+        )
+        causes = find_causes(self.seen, self.owners)
+        self.dismissed = [cause for cause in causes if cause.is_dismissed]
+        self.trails = {c.name.id: self._trail(c) for c in causes if not c.is_dismissed}
+        #: Each test's last result, apart from skips and the environment's failures.
         self.last: dict[int, Change] = {}
-        self.steps: list[Step] = []
-        self._follow()
+        self.steps = self._steps()
 
     def discovery(self, steps: Iterable[Step] | None = None, unit: str = "tests") -> FailureData:
         """The discovery stream, or the part of it made of ``steps``, in tests or seconds."""
@@ -76,7 +82,7 @@ class Streams:
         coverage: list[tuple[float, float]] = []
         batches = []
         found: set[str] = set()
-        for _, batch in groupby(self.steps if steps is None else steps, key=self._code):
+        for _, batch in groupby(self.steps if steps is None else steps, key=self.batch_of):
             tests = 0
             shown_by: dict[str, set[int | None]] = defaultdict(set)
             for step in batch:
@@ -96,83 +102,95 @@ class Streams:
         )
 
     def regression(self) -> FailureData:
-        """Faults that broke passing tests, for each revision after the first."""
-        counts = Counter(number for trail in self.trails.values() for number in trail.broke_at)
-        later = range(1, self.revisions)
+        """Faults that broke passing tests, once each, for each revision after a package's first."""
+        counts = Counter(trail.broke_at for trail in self.trails.values())
+        tested = {
+            trial.revision
+            for trial in self.seen.trial_of.values()
+            if trial.passed.size or any(self.owners.ran(trial, test) for test in trial.failed)
+        }
+        packages, later = set(), []
+        for revision in sorted(tested, key=lambda revision: revision.number):
+            if revision.package in packages or counts[revision.number]:
+                later.append(counts[revision.number])
+            packages.add(revision.package)
         return FailureData(
             end=float(len(later)),
-            edges=tuple(map(float, later)),
-            counts=tuple(counts[number] + (counts[0] if number == 1 else 0) for number in later),
+            edges=tuple(map(float, range(1, len(later) + 1))),
+            counts=tuple(later),
             unit="revisions",
         )
 
-    def flaky_tests(self) -> set[int]:
-        """Tests that both passed and failed on one revision."""
-        flaky = self.campaign.flaky
-        return {c.test for c in self.campaign.changes if not flaky.isdisjoint(c.symptoms)}
+    def batch_of(self, step: Step) -> int:
+        """All tests that first ran on one revision form one batch, across shards and legs."""
+        return self.seen.revisions.of[step.run].batch
 
-    def _code(self, step: Step) -> str:
-        return self.campaign.runs[step.run].code
+    def _trail(self, cause: Cause) -> Trail:
+        trials = (trial for trace in cause.traces for trial in self.owners.counted[trace])
+        return Trail(
+            cause,
+            revision=min(trial.revision.number for trial in trials),
+            broke_at=self._first_break(cause),
+            showing=[sighting for trace in cause.traces for sighting in self._showing(trace)],
+        )
 
-    def _follow(self) -> None:
-        passed: set[int] = set()
+    def _first_break(self, cause: Cause) -> int | None:
+        sightings = [(t, trial) for t in cause.traces for trial in self.owners.counted[t]]
+        sightings.sort(key=lambda sighting: sighting[1].revision.number)
+        breaks = (trial for trace, trial in sightings if self._had_passed(trace, trial))
+        return next((trial.revision.number for trial in breaks), None)
+
+    def _had_passed(self, trace: Trace, trial: Trial) -> bool:
+        """Whether the very same test has passed in this leg since the trace last showed."""
+        before, born = trial.previous, self.seen.identities.born[trace.test]
+        while before and before.revision.number >= born and before not in trace.trials:
+            if not trace.is_fresh and self.seen.passing(before, trace.test) & trace.trials[trial]:
+                return True
+            before = before.previous
+        return False
+
+    def _showing(self, trace: Trace) -> list[tuple[Trace, Trial]]:
+        """A fault is open in a leg until that leg passes, or another has taken over from it."""
+        trials = sorted(self.owners.counted[trace], key=lambda trial: trial.last)
+        last_in_leg = {trial.leg: trial for trial in trials}
+        return [
+            (trace, trial)
+            for leg, trial in last_in_leg.items()
+            if not any(other.first > leg.last for other in last_in_leg)
+            and not any(self.owners.went_away(trace, trial))
+        ]
+
+    def _steps(self) -> list[Step]:
+        discoveries = {
+            trace: (name, trail.revision)
+            for name, trail in self.trails.items()
+            if not trail.is_regression
+            for trace in trail.cause.traces
+        }
+        steps: list[Step] = []
         step_of: dict[int, Step] = {}
-        shown: dict[int, list[Trail]] = {}
         for change in self.campaign.changes:
-            if change.outcome == Outcome.SKIPPED:
+            traces = self.seen.traces_of(change) if change.symptoms else ()
+            is_blocked = traces and all(self.owners.of[t] == "environment" for t in traces)
+            if change.outcome == Outcome.SKIPPED or is_blocked:
                 continue
             run, test = change.run, change.test
-            fresh = bool(self.campaign.traits[change.traits].get("fresh"))
-            if fresh or test not in step_of:
+            is_fresh = self.campaign.traits[change.traits].get("fresh")
+            if is_fresh or test not in step_of:
                 step_of[test] = Step(run, test, change.traits, 1, change.seconds, change.coverage)
-                self.steps.append(step_of[test])
+                steps.append(step_of[test])
             step_of[test].traits = change.traits
-            trails = [
-                self._sight(change, symptom, step_of[test], test in passed and not fresh)
-                for symptom in change.symptoms
-                if symptom in self._names
-            ]
-            # Marking a failure as expected does not fix it.
-            if change.outcome != Outcome.XFAILED and (trails or test in shown):
-                for trail in shown.get(test, ()):
-                    trail.showing.discard(test)
-                for trail in trails:
-                    trail.showing.add(test)
-                shown[test] = trails
-            if change.outcome == Outcome.PASSED:
-                passed.add(test)
             self.last[test] = change
-        self._finish_steps()
-
-    def _sight(self, change: Change, symptom: int, step: Step, had_passed: bool) -> Trail:
-        name, revision = self._names[symptom], self._revision[change.run]
-        trail = self.trails.setdefault(name.id, Trail(name, change))
-        if revision == self._revision[trail.first.run]:
-            if had_passed:
-                trail.is_regression = True
-                trail.broke_at.add(revision)
-            elif name.id not in step.faults:
-                step.faults += (name.id,)
-        elif had_passed and not trail.showing and self._is_newer(change):
-            trail.broke_at.add(revision)  # it was fixed, and is back
-        trail.tests.add(change.test)
-        trail.symptoms[symptom] = change.test
-        return trail
-
-    def _is_newer(self, change: Change) -> bool:
-        """False if an older revision was merely checked out again."""
-        return self._revision[change.run] > self._revision[self.last[change.test].run]
-
-    def _finish_steps(self) -> None:
-        for step in self.steps:
-            if step.faults:
-                step.faults = tuple(f for f in step.faults if not self.trails[f].is_regression)
-        self.steps += [
+            for name, revision in (discoveries[t] for t in traces if is_fresh and t in discoveries):
+                if revision == self.seen.revisions.of[run].number:
+                    step_of[test].faults += (name,)
+        for trace, (name, revision) in discoveries.items():
+            is_first = any(t.revision.number == revision for t in self.owners.counted[trace])
+            if is_first and not trace.is_fresh and name not in step_of[trace.test].faults:
+                step_of[trace.test].faults += (name,)
+        steps += [
             Step(run, None, traits, tests, seconds, None)
             for run, traits, tests, seconds in self.campaign.repeats
         ]
-        # All tests of one version of the code form one batch, also across shards and branches.
         place = {run: number for number, run in enumerate(self.campaign.runs)}
-        self.steps.sort(key=lambda step: place[step.run])
-        codes = {code: n for n, code in enumerate(dict.fromkeys(map(self._code, self.steps)))}
-        self.steps.sort(key=lambda step: codes[self._code(step)])
+        return sorted(steps, key=lambda step: (self.batch_of(step), place[step.run]))

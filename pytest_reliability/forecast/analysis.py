@@ -94,6 +94,8 @@ class ProjectAnalysis:
     regression: Regression
     sequences: tuple[SequenceAnalysis, ...]
     suggestion: Suggestion | None
+    #: The families of models in which one has an estimate that does not go with the advice.
+    dissenting: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)

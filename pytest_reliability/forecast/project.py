@@ -31,6 +31,8 @@ _REVISIONS_AHEAD = 10
 _SHORTLIST = 3
 #: More flaky tests than both of these suggest a change that we cannot see, which hides faults.
 _FLAKY_TESTS, _FLAKY_SHARE = 5, 0.05
+#: With more than this share of the tests kept from running, there is no advice and no open gate.
+_BLOCKED_SHARE = 0.05
 
 
 def analyze_project(evidence: ProjectEvidence, question: Question) -> Analysis:
@@ -55,22 +57,23 @@ def analyze_project(evidence: ProjectEvidence, question: Question) -> Analysis:
         data,
         question,
         ahead,
-        objection=objection(data, from_tests=True),
+        objection=_outage(evidence, tests) or objection(data, from_tests=True),
         axes=axes,
         doubts=doubts,
         earlier=evidence.earlier,
-    )
-    project = ProjectAnalysis(
-        evidence,
-        _regression(evidence.regression, question),
-        sequences,
-        _suggestion(evidence.components, tests, question),
     )
     fits = analysis.fits
     if data is not evidence.discovery:
         reason = "faults of shorter sequences say little about those of longer ones"
         fits = tuple(replace(f, reason=reason) if f.family == "recurrence" else f for f in fits)
     advice = _qualified(analysis, evidence, sequences)
+    project = ProjectAnalysis(
+        evidence,
+        _regression(evidence.regression, question),
+        sequences,
+        _suggestion(evidence.components, tests, question, advice),
+        _dissenting(analysis, advice),
+    )
     return replace(analysis, advice=advice, fits=fits, project=project)
 
 
@@ -81,8 +84,24 @@ def unavailable(problem: str, question: Question) -> Analysis:
     return assemble(nothing, question, (0.0, "as-much-again"), objection=reason, axes={})
 
 
+def _outage(evidence: ProjectEvidence, tests: int) -> str | None:
+    return _blocked(evidence) if len(evidence.blocked) > _BLOCKED_SHARE * tests else None
+
+
+def _blocked(evidence: ProjectEvidence) -> str:
+    blocked = set(evidence.blocked)
+    causes = (each for each in evidence.excused if each.owner == "environment")
+    cause = next((each.title for each in causes if not blocked.isdisjoint(each.tests)), "unknown")
+    return (
+        f"{count(len(blocked), 'test')} could not run, for a cause outside the product "
+        f"({cause}). Repair that and run again."
+    )
+
+
 def _doubts(evidence: ProjectEvidence, tests: int) -> list[str]:
-    doubts, unseen, flaky = [], evidence.run.unseen, len(evidence.flaky)
+    doubts, unseen, flaky = [], evidence.run.unseen, evidence.flaky_now
+    if evidence.blocked:
+        doubts.append(_blocked(evidence))
     if unseen:
         doubts.append(
             f"{count(len(unseen), 'test file')} could not be collected, so some tests were "
@@ -91,7 +110,8 @@ def _doubts(evidence: ProjectEvidence, tests: int) -> list[str]:
     if flaky > max(_FLAKY_TESTS, _FLAKY_SHARE * tests):
         doubts.append(
             f"{count(flaky, 'test')} both passed and failed on the same code, too many to set "
-            "aside as flaky. If a setting or a service changed, run pytest-reliability baseline."
+            "aside as flaky. If a run had a wrong setting or a service was down, find it with "
+            "pytest-reliability runs, and use pytest-reliability set-aside."
         )
     return doubts
 
@@ -115,6 +135,16 @@ def _qualified(
     return advice
 
 
+def _dissenting(analysis: Analysis, advice: Advice) -> frozenset[str]:
+    target, decision = analysis.question.target, advice.decision
+    return frozenset(
+        fit.family
+        for fit in analysis.models
+        if fit.expected is not None
+        and decision != ("continue" if fit.expected >= target else "stop")
+    )
+
+
 def _regression(data: FailureData, question: Question) -> Regression:
     ahead = min(data.end, _REVISIONS_AHEAD)
     forecast = predict(data, ahead, question.confidence) if data.end else None
@@ -122,9 +152,12 @@ def _regression(data: FailureData, question: Question) -> Regression:
 
 
 def _suggestion(
-    components: Sequence[Component], tests: int, question: Question
+    components: Sequence[Component], tests: int, question: Question, advice: Advice
 ) -> Suggestion | None:
-    """Compare the components at one effort: as many tests as the average one has had."""
+    """Compare the components at one effort: as many tests as the average one has had.
+
+    A part has less evidence than the whole, so its forecast never stands against the advice.
+    """
     if len(components) < 2:
         return None
 
@@ -133,10 +166,15 @@ def _suggestion(
         return (singles + 0.5) / (component.data.end + 1)
 
     effort = max(10, round(tests / len(components)))
-    fruitful = [component for component in components if component.data.faults]
+    fruitful = [
+        component for component in components if component.data.faults and component.subject
+    ]
     shortlist = sorted(fruitful, key=good_turing, reverse=True)[:_SHORTLIST]
-    return max(
+    best = max(
         (Suggestion(part, predict(part.data, effort, question.confidence)) for part in shortlist),
         key=lambda suggestion: suggestion.forecast.expected,
         default=None,
     )
+    if best and advice.decision == "stop" and best.forecast.expected >= question.target:
+        return None
+    return best

@@ -22,6 +22,10 @@ class FaultName:
     id: str
     title: str
 
+    def part(self, test: str) -> FaultName:
+        """The name of a fault that is told apart from this one, by one of its tests."""
+        return FaultName(_digest((self.id, test)), self.title)
+
 
 def signature(failure: Failure) -> str:
     """Return a fingerprint that is the same whenever a test fails in the same way.

@@ -9,6 +9,7 @@ from pathlib import Path
 from pytest_reliability.history import summary, tables
 from pytest_reliability.history.database import Database, open_copy, open_for_writing
 from pytest_reliability.history.packing import Row, pack_text, unpack_text
+from pytest_reliability.history.records import runs_set_aside
 
 
 def merge(target: Path, sources: Iterable[Path]) -> tuple[int, int]:
@@ -27,10 +28,10 @@ def merge(target: Path, sources: Iterable[Path]) -> tuple[int, int]:
         with database.transaction():
             summary.seal(database)
             before = len(tables.runs(database))
-            summarised, baselines = _segments(database, "segments.id"), tables.baselines(database)
+            summarised, counted = _segments(database, "segments.id"), _what_counts(database)
             if gathered:
                 _copy(gathered, database)
-            _summarise(database, summarised, tables.baselines(database) != baselines)
+            _summarise(database, summarised, _what_counts(database) != counted)
             after = len(tables.runs(database))
     return after - before, after
 
@@ -45,10 +46,14 @@ def _sealed_copy(path: Path) -> Database:
     return copy
 
 
-def _summarise(database: Database, summarised: list[int], has_new_baselines: bool) -> None:
+def _what_counts(database: Database) -> tuple[list[float], set[str]]:
+    return tables.baselines(database), runs_set_aside(tables.rulings(database))
+
+
+def _summarise(database: Database, summarised: list[int], is_outdated: bool) -> None:
     """The summaries follow the order in which runs began, not that in which they arrived."""
     wanted = _segments(database, "started, uuid, position")
-    if has_new_baselines or wanted[: len(summarised)] != summarised:
+    if is_outdated or wanted[: len(summarised)] != summarised:
         summary.forget(database)
         summarised = []
     summary.summarise(database, _move_to_end(database, wanted[len(summarised) :]))
@@ -58,6 +63,8 @@ def _copy(source: Database, target: Database) -> None:
     """Copy the record, but not the summaries."""
     baselines = [(at,) for at in tables.baselines(source)]
     target.executemany("INSERT OR IGNORE INTO baselines VALUES (?)", baselines)
+    for ruling in tables.rulings(source):
+        tables.add_ruling(target, ruling)
     tests = {key: tables.test_id(target, name) for key, name in tables.test_names(source).items()}
     documents = {
         key: tables.document_id(target, unpack_text(body))

@@ -63,6 +63,30 @@ def unpack_ids(packed: bytes) -> set[int]:
     return set(accumulate(_from_planes(zlib.decompress(packed))))
 
 
+def pack_bitmap(ids: Iterable[int], earlier: bytes | None = None) -> bytes:
+    """Pack a set of ids, with those of an earlier bitmap, as one bit for each."""
+    ids = list(ids)
+    bits = bytearray(zlib.decompress(earlier) if earlier else b"")
+    bits = bits.ljust(max(ids, default=-8) // 8 + 1, b"\0")
+    for number in ids:
+        bits[number >> 3] |= 1 << (number & 7)
+    return zlib.compress(bits)
+
+
+class Bitmap:
+    """The union of packed bitmaps. It takes no longer to make than to copy."""
+
+    def __init__(self, packed: Iterable[bytes]) -> None:
+        union = 0
+        for each in packed:
+            union |= int.from_bytes(zlib.decompress(each), "little")
+        self._bits = union.to_bytes(union.bit_length() // 8 + 1, "little")
+        self.size = union.bit_count()
+
+    def __contains__(self, number: int) -> bool:
+        return number >> 3 < len(self._bits) and bool(self._bits[number >> 3] >> (number & 7) & 1)
+
+
 def pack_rows(rows: Sequence[Row]) -> bytes:
     """Pack one result or more: a line of JSON with the failures, then the columns."""
     tests, traits, outcomes, phases, durations, coverage, failures = zip(*rows, strict=True)

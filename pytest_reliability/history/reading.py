@@ -13,8 +13,18 @@ from typing import Any
 
 from pytest_reliability.history import summary, tables
 from pytest_reliability.history.database import Database, open_copy, open_in_place
-from pytest_reliability.history.packing import SECOND, fraction
-from pytest_reliability.history.records import Campaign, Change, Repeat, RunContents
+from pytest_reliability.history.packing import SECOND, fraction, pack_bitmap, pack_ids, unpack_ids
+from pytest_reliability.history.records import (
+    Campaign,
+    Change,
+    Repeat,
+    Ruling,
+    Run,
+    RunContents,
+    RunResults,
+    Symptom,
+    runs_set_aside,
+)
 
 #: Earlier campaigns only inform a prior, for which the last few are enough.
 _EARLIER_CAMPAIGNS = 5
@@ -47,6 +57,32 @@ def read_store(path: Path) -> Snapshot:
         return snapshot(database)
 
 
+@dataclass(frozen=True)
+class StoredRuns:
+    """Every run of a store, whether it counts or not, and what decides that. All oldest first."""
+
+    runs: list[tuple[Run, RunResults]]
+    baselines: list[float]
+    rulings: list[Ruling]
+    #: The documents that the runs' ``installed`` refer to, and the test of each symptom.
+    environments: dict[str, Any]
+    tests_of: dict[int, int]
+
+
+def read_runs(path: Path) -> StoredRuns:
+    """Read a store's runs without changing it."""
+    with closing(open_copy(path)) as database, database.transaction():
+        summary.seal(database)
+        runs = tables.runs(database)
+        return StoredRuns(
+            [(run, _results(database, key)) for key, run in runs.items()],
+            tables.baselines(database),
+            tables.rulings(database),
+            _environments(database, runs),
+            dict(database.execute("SELECT id, test FROM symptoms").fetchall()),
+        )
+
+
 def read_run(path: Path, run: int) -> Snapshot:
     """Read the campaign of a run that this machine has just finished writing."""
     with closing(open_in_place(path)) as database:
@@ -65,7 +101,10 @@ def snapshot(database: Database, run: int | None = None) -> Snapshot:
         *earlier, campaign = (
             _campaign(database, names, *span) for span in spans[-1 - _EARLIER_CAMPAIGNS :]
         )
-        latest = [_contents(database, campaign, run)] if run else _shards(database, campaign)
+        if run is not None and run in campaign.runs:
+            latest = [_contents(database, campaign, run)]
+        else:
+            latest = _shards(database, campaign)
         digests = {shard.run.details.files for shard in latest}
         digests.update(shard.run.details.sizes for shard in latest)
         digests.update(latest_models(campaign).values())
@@ -83,7 +122,10 @@ def latest_models(campaign: Campaign) -> dict[str, str]:
 
 
 def _campaign(database: Database, names: dict[int, str], start: float, end: float) -> Campaign:
+    rulings = tuple(tables.rulings(database))
+    set_aside = runs_set_aside(rulings)
     runs = tables.runs(database, "started >= ? AND started < ?", start, end)
+    runs = {key: run for key, run in runs.items() if run.uuid not in set_aside}
     changes = tuple(
         Change(
             run,
@@ -111,18 +153,38 @@ def _campaign(database: Database, names: dict[int, str], start: float, end: floa
     entries: tuple[Change | Repeat, ...] = (*changes, *repeats)
     if not {entry.run for entry in entries} <= runs.keys():
         raise LookupError("a result belongs to no run")
+    symptoms = {symptom for change in changes for symptom in change.symptoms}
     return Campaign(
         runs=runs,
+        results={key: _results(database, key) for key in runs},
         changes=changes,
         repeats=repeats,
         tests=names,
         traits={key: tables.document(database, key) for key in {e.traits for e in entries}},
-        symptoms={
-            symptom: json.loads(tables.failure_text(database, symptom))
-            for symptom in {symptom for change in changes for symptom in change.symptoms}
+        symptoms={key: json.loads(tables.failure_text(database, key)) for key in symptoms},
+        sources={
+            key: Symptom(test, tables.digest(f"{names[test]!a} {signature}")[:12])
+            for key, test, signature in database.execute("SELECT id, test, signature FROM symptoms")
+            if key in symptoms
         },
-        flaky=frozenset(symptom for (symptom,) in database.execute("SELECT symptom FROM flaky")),
+        environments=_environments(database, runs),
+        rulings=rulings,
     )
+
+
+def _environments(database: Database, runs: Mapping[int, Run]) -> dict[str, Any]:
+    installed = {run.details.installed for run in runs.values()}
+    return {name: tables.document(database, name) for name in installed if name}
+
+
+def _results(database: Database, run: int) -> RunResults:
+    plan, passed, failed = database.execute(
+        "SELECT tests, passed, failed FROM runs LEFT JOIN plans ON plans.run = id"
+        " LEFT JOIN outcomes ON outcomes.run = id WHERE id = ?",
+        (run,),
+    ).fetchone()
+    symptoms = frozenset(unpack_ids(failed) if failed else ())
+    return RunResults(plan or pack_ids(()), passed or pack_bitmap(()), symptoms)
 
 
 def _shards(database: Database, campaign: Campaign) -> list[RunContents]:
@@ -156,6 +218,7 @@ def _contents(database: Database, campaign: Campaign, key: int) -> RunContents:
     run, rows = campaign.runs[key], tables.rows(database, key)
     plan, nodeids = tables.plan(database, key)
     return RunContents(
+        key,
         replace(run, details=replace(run.details, nodeids=nodeids)),
         frozenset(plan),
         {row.test: row.outcome for row in rows},

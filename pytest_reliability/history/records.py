@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 Json = Mapping[str, Any]
 
@@ -19,6 +19,33 @@ class Outcome(IntEnum):
     FAILED = 1
     SKIPPED = 2
     XFAILED = 3
+
+
+class Definition(NamedTuple):
+    """One version of one test. The store keys results by its `text`, so an edit makes a new key."""
+
+    #: The node id from the project's root, without parts that change from run to run.
+    name: str
+    #: Digests of its function's source and of its parameters' values. "" if unknown.
+    body: str = ""
+    inputs: str = ""
+    #: Its place among its function's cases. None in format 1, and if only its name identifies it.
+    position: int | None = None
+
+    @property
+    def text(self) -> str:
+        """The form in which it is stored."""
+        position = "" if self.position is None else self.position
+        return f"{self.name}\0{self.body} {self.inputs} {position}"
+
+    @classmethod
+    def parse(cls, text: str) -> Definition:
+        """The inverse of `text`. Format 1 stored the name alone."""
+        name, _, rest = text.rpartition("\0")
+        parts = rest.split(" ")
+        if not name or len(parts) != 3:
+            return cls(text)
+        return cls(name, parts[0], parts[1], int(parts[2]) if parts[2].isdecimal() else None)
 
 
 class Sighting(NamedTuple):
@@ -35,7 +62,7 @@ class Sighting(NamedTuple):
 class Result(NamedTuple):
     """One attempt at one test."""
 
-    #: The node id, without parts that change from run to run.
+    #: The text of its Definition.
     test: str
     #: JSON text: whether it draws fresh input, its component, its event sequence.
     traits: str
@@ -72,6 +99,19 @@ class RunDetails:
     files: str | None = None
     #: Digest of the document of source sizes: path -> lines of code.
     sizes: str | None = None
+    #: Fingerprints of the product alone and of the tests alone. None in format 1.
+    product: str | None = None
+    suite: str | None = None
+    #: The project's root from the top of its git checkout; None outside git.
+    folder: str | None = None
+    #: The name that the project declares, if any; and its top-level packages and modules.
+    project: str | None = None
+    packages: tuple[str, ...] = ()
+    #: Digest of the document of the environment: platform, python, and packages.
+    installed: str | None = None
+    #: The arguments of `Roles`, and files that serve the tests although their paths do not say so.
+    roles: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    drivers: tuple[str, ...] = ()
     #: This run's node id of each test whose name has parts blanked. Only in a RunContents.
     nodeids: Mapping[str, str] = field(default_factory=dict, hash=False)
 
@@ -87,11 +127,6 @@ class Run:
     code: str
     environment: str
     details: RunDetails = field(default_factory=RunDetails)
-
-    @property
-    def revision(self) -> str:
-        """Equal for two runs only if nothing that we can see has changed between them."""
-        return f"{self.code}-{self.environment}"
 
 
 class Change(NamedTuple):
@@ -117,26 +152,83 @@ class Repeat(NamedTuple):
     seconds: float
 
 
+class RunResults(NamedTuple):
+    """Which tests a run planned, and how they ended. Still packed, as few are ever looked at."""
+
+    #: Test ids, by `pack_ids` and by `pack_bitmap`.
+    plan: bytes
+    passed: bytes
+    #: Symptom ids.
+    failed: frozenset[int]
+
+
+Action = Literal["set-aside", "dismiss", "join", "split", "undo"]
+
+
+@dataclass(frozen=True)
+class Ruling:
+    """The user's word on a run, on faults, or on an earlier ruling. It is never deleted."""
+
+    uuid: str
+    #: Seconds since the epoch.
+    at: float
+    action: Action
+    #: The uuid of a run or a ruling, or the ids of faults.
+    targets: tuple[str, ...]
+    reason: str
+    #: The faults' failures at the time, by which they are found if their ids change.
+    symptoms: tuple[str, ...] = ()
+    #: For a split, the symptoms that leave the fault. If empty, each test function gets its own.
+    parted: tuple[str, ...] = ()
+
+
+def in_force(rulings: Iterable[Ruling]) -> list[Ruling]:
+    """The rulings that were not undone."""
+    rulings = list(rulings)
+    undone = {target for each in rulings if each.action == "undo" for target in each.targets}
+    return [each for each in rulings if each.action != "undo" and each.uuid not in undone]
+
+
+def runs_set_aside(rulings: Iterable[Ruling]) -> set[str]:
+    """The uuids of the runs that do not count."""
+    return {run for each in in_force(rulings) if each.action == "set-aside" for run in each.targets}
+
+
+class Symptom(NamedTuple):
+    """One test failing in one way."""
+
+    test: int
+    #: The same in every store.
+    name: str
+
+
 @dataclass(frozen=True)
 class Campaign:
     """The summary of all runs since one baseline. Whole numbers are keys into its mappings."""
 
+    #: Oldest first, without those set aside.
     runs: Mapping[int, Run]
+    results: Mapping[int, RunResults]
     #: Oldest first.
     changes: tuple[Change, ...]
     repeats: tuple[Repeat, ...]
     tests: Mapping[int, str]
     traits: Mapping[int, Json]
-    #: The raw failure of each symptom, a symptom being one test failing in one way.
+    #: The raw failure of each symptom, and whose it is.
     symptoms: Mapping[int, Json]
-    #: Symptoms whose test also passed on the very same revision.
-    flaky: frozenset[int]
+    sources: Mapping[int, Symptom]
+    #: The documents that the runs' ``installed`` refer to.
+    environments: Mapping[str, Json]
+    #: All of the store's, oldest first.
+    rulings: tuple[Ruling, ...]
 
 
 @dataclass(frozen=True)
 class RunContents:
     """A run with its plan and each test's last outcome."""
 
+    #: Its key in the campaign.
+    key: int
     run: Run
     plan: frozenset[int]
     outcomes: Mapping[int, int]

@@ -85,8 +85,28 @@ CREATE TABLE revisions (
 CREATE TABLE flaky (symptom INTEGER PRIMARY KEY);
 """
 
+_FORMAT_2 = """
+-- From here on a name in tests is the text of a records.Definition. Those of format 1 stay.
+
+CREATE TABLE rulings (                  -- part of the record
+    uuid TEXT PRIMARY KEY,
+    at REAL NOT NULL,
+    body BLOB NOT NULL                  -- the rest of a records.Ruling as JSON
+);
+
+-- summary.py makes the summaries again when it finds segments and no outcomes.
+
+DROP TABLE revisions;
+DROP TABLE flaky;
+CREATE TABLE outcomes (
+    run INTEGER PRIMARY KEY,
+    passed BLOB NOT NULL,               -- a bitmap of tests
+    failed BLOB NOT NULL                -- ids of symptoms
+);
+"""
+
 #: Entry n turns format n into format n + 1. Append to change the schema; never edit an entry.
-MIGRATIONS = [_FORMAT_1]
+MIGRATIONS = [_FORMAT_1, _FORMAT_2]
 
 
 def migrate(connection: sqlite3.Connection) -> None:

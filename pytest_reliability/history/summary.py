@@ -12,14 +12,24 @@ from collections.abc import Iterable, Iterator
 
 from pytest_reliability.history import tables
 from pytest_reliability.history.database import Database
-from pytest_reliability.history.packing import Row, pack_ids, pack_rows, unpack_ids, unpack_rows
-from pytest_reliability.history.records import Outcome
+from pytest_reliability.history.packing import (
+    Row,
+    pack_bitmap,
+    pack_ids,
+    pack_rows,
+    unpack_ids,
+    unpack_rows,
+)
+from pytest_reliability.history.records import Outcome, Run, runs_set_aside
 
 _State = tuple[int, int, tuple[int, ...]]  # traits, outcome, symptoms
+_Scope = tuple[float, str | None, str | None, tuple[str, ...]]  # campaign, and which project
 
 
 def seal(database: Database) -> None:
     """Move the journal into segments and summarise them. The caller holds a write transaction."""
+    if not database.execute("SELECT 1 FROM outcomes").fetchone():
+        rebuild(database)  # the store is new, or its summaries are those of format 1
     summariser = _Summariser(database)
     journal: dict[int, list[Row]] = defaultdict(list)
     for _, run, *numbers, text in database.execute("SELECT * FROM journal ORDER BY id"):
@@ -41,9 +51,16 @@ def summarise(database: Database, segments: Iterable[int]) -> None:
         summariser.add(run, unpack_rows(packed))
 
 
+def rebuild(database: Database) -> None:
+    """Make the summaries again, as when other runs count than before."""
+    forget(database)
+    segments = database.execute("SELECT id FROM segments ORDER BY id").fetchall()
+    summarise(database, [segment for (segment,) in segments])
+
+
 def forget(database: Database) -> None:
     """Empty the summaries, before summarising every segment again."""
-    for table in ("changes", "repeats", "revisions", "flaky"):
+    for table in ("changes", "repeats", "outcomes"):
         database.execute(f"DELETE FROM {table}")
 
 
@@ -57,33 +74,49 @@ def _state(row: Row) -> _State:
     return row.traits, row.outcome, tuple(sorted(dict(row.failures))) if row.failures else ()
 
 
+def _scope(campaign: float, run: Run) -> _Scope:
+    """Two projects of a monorepo may have tests of one name."""
+    return campaign, run.details.folder, run.details.project, run.details.packages
+
+
 class _Summariser:
     def __init__(self, database: Database) -> None:
         self._database = database
-        self._states: dict[float, dict[int, _State]] = {}
+        self._states: dict[_Scope, dict[int, _State]] = {}
         self._fresh: dict[int, bool] = {}
+        self._runs = tables.runs(database)
+        self._set_aside = runs_set_aside(tables.rulings(database))
 
-    def add(self, run_id: int, rows: list[Row]) -> None:
-        run = tables.runs(self._database, "id = ?", run_id)[run_id]
+    def add(self, run: int, rows: list[Row]) -> None:
+        self._add_outcomes(run, rows)
+        if self._runs[run].uuid in self._set_aside:
+            return
         (campaign,) = self._database.execute(
-            "SELECT coalesce(max(at), 0.0) FROM baselines WHERE at <= ?", (run.started,)
+            "SELECT coalesce(max(at), 0.0) FROM baselines WHERE at <= ?", (self._runs[run].started,)
         ).fetchone()
         for traits in {row.traits for row in rows} - self._fresh.keys():
             self._fresh[traits] = bool(tables.document(self._database, traits).get("fresh"))
-        self._add_changes(campaign, run_id, rows)
-        self._find_flaky(run.revision, [row for row in rows if not self._fresh[row.traits]])
+        self._add_changes(campaign, run, rows)
+
+    def _last_states(self, campaign: float, run: int) -> dict[int, _State]:
+        scope = _scope(campaign, self._runs[run])
+        if scope not in self._states:
+            self._states[scope] = {
+                row.test: _state(row)
+                for earlier, rows in changes(self._database, campaign)
+                if _scope(campaign, self._runs[earlier]) == scope
+                for row in rows
+            }
+        return self._states[scope]
 
     def _add_changes(self, campaign: float, run: int, rows: list[Row]) -> None:
-        if campaign not in self._states:
-            earlier = changes(self._database, campaign)
-            self._states[campaign] = {row.test: _state(row) for _, part in earlier for row in part}
-        states = self._states[campaign]
+        states = self._last_states(campaign, run)
         changed = []
         repeats: dict[int, list[int]] = defaultdict(list)
         for row in rows:
-            state, before = _state(row), states.get(row.test)
-            if state == before:
-                if self._fresh[row.traits] and row.outcome == Outcome.PASSED:
+            state, before, fresh = _state(row), states.get(row.test), self._fresh[row.traits]
+            if state == before and not (fresh and row.failures):
+                if fresh and row.outcome == Outcome.PASSED:
                     repeats[row.traits].append(row.duration)
             elif before is None or row.outcome != Outcome.SKIPPED:  # a skip says nothing new
                 states[row.test] = state
@@ -96,19 +129,11 @@ class _Summariser:
             [(campaign, run, traits, len(all_), sum(all_)) for traits, all_ in repeats.items()],
         )
 
-    def _find_flaky(self, revision: str, rows: list[Row]) -> None:
+    def _add_outcomes(self, run: int, rows: list[Row]) -> None:
         execute, passing = self._database.execute, Outcome.PASSED.value
-        passed = {row.test for row in rows if row.outcome == passing}
+        earlier = execute("SELECT passed, failed FROM outcomes WHERE run = ?", (run,)).fetchone()
+        passed = (row.test for row in rows if row.outcome == passing)
         failed = {symptom for row in rows if row.failures for symptom, _ in row.failures}
-        query = "SELECT passed, failed FROM revisions WHERE revision = ?"
-        for earlier_passed, earlier_failed in execute(query, (revision,)).fetchall():
-            passed |= unpack_ids(earlier_passed)
-            failed |= unpack_ids(earlier_failed)
-        execute(
-            "INSERT OR REPLACE INTO revisions VALUES (?, ?, ?)",
-            (revision, pack_ids(passed), pack_ids(failed)),
-        )
-        for symptom in failed:
-            (test,) = execute("SELECT test FROM symptoms WHERE id = ?", (symptom,)).fetchone()
-            if test in passed:
-                execute("INSERT OR IGNORE INTO flaky VALUES (?)", (symptom,))
+        failed |= unpack_ids(earlier[1]) if earlier else set()
+        values = (run, pack_bitmap(passed, earlier and earlier[0]), pack_ids(failed))
+        execute("INSERT OR REPLACE INTO outcomes VALUES (?, ?, ?)", values)

@@ -18,7 +18,7 @@ from pytest_reliability.history.packing import (
     unpack_rows,
     unpack_text,
 )
-from pytest_reliability.history.records import Run, RunDetails
+from pytest_reliability.history.records import Ruling, Run, RunDetails
 
 
 def digest(text: str) -> str:
@@ -100,8 +100,7 @@ def runs(database: Database, where: str = "1", *values: object) -> dict[int, Run
         f" WHERE {where} ORDER BY started, uuid",
         values,
     ):
-        fields = json.loads(unpack_text(packed))
-        details = RunDetails(**{**fields, "unseen": tuple(fields["unseen"])})
+        details = RunDetails(**_fields(packed))
         found[run] = Run(str(uuid), float(started), str(code), str(environment), details)
     return found
 
@@ -143,6 +142,19 @@ def baselines(database: Database) -> list[float]:
     return [float(at) for (at,) in database.execute("SELECT at FROM baselines ORDER BY at")]
 
 
+def add_ruling(database: Database, ruling: Ruling) -> None:
+    """Add a ruling, unless it is there already."""
+    body = {name: value for name, value in vars(ruling).items() if name not in ("uuid", "at")}
+    values = (ruling.uuid, ruling.at, pack_text(as_text(body)))
+    database.execute("INSERT OR IGNORE INTO rulings VALUES (?, ?, ?)", values)
+
+
+def rulings(database: Database) -> list[Ruling]:
+    """Every ruling, oldest first."""
+    found = database.execute("SELECT uuid, at, body FROM rulings ORDER BY at, uuid")
+    return [Ruling(uuid, at, **_fields(body)) for uuid, at, body in found]
+
+
 def latest_time(database: Database) -> float:
     """When the last run or baseline began."""
     (latest,) = database.execute(
@@ -160,9 +172,15 @@ def verify(database: Database) -> None:
         ("body", "documents"),
         ("failure", "symptoms"),
         ("results", "segments"),
+        ("body", "rulings"),
     ):
         for (packed,) in database.execute(f"SELECT {column} FROM {table}"):
             zlib.decompress(packed)
+
+
+def _fields(packed: bytes) -> dict[str, Any]:
+    fields = json.loads(unpack_text(packed))
+    return {name: tuple(v) if isinstance(v, list) else v for name, v in fields.items()}
 
 
 def _pack_details(details: RunDetails) -> bytes:

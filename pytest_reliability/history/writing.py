@@ -1,4 +1,4 @@
-"""Adding a run or a baseline to a store."""
+"""Adding a run, a baseline or a ruling to a store."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import Any
 from pytest_reliability.history import summary, tables
 from pytest_reliability.history.database import Database
 from pytest_reliability.history.packing import ALL_CODE, NOT_MEASURED, SECOND
-from pytest_reliability.history.records import PHASES, Result, Run
+from pytest_reliability.history.records import PHASES, Result, Ruling, Run, runs_set_aside
 
 _ADD = "INSERT INTO journal VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)"
 
@@ -92,6 +92,17 @@ def add_baseline(database: Database, now: float) -> None:
     """Start a new campaign: runs from now on are judged without the earlier ones."""
     with database.transaction():
         database.execute("INSERT INTO baselines VALUES (?)", (_next(database, now),))
+
+
+def add_ruling(database: Database, ruling: Ruling) -> None:
+    """Put the user's word on the record. It comes after all others, whatever the clock says."""
+    with database.transaction():
+        summary.seal(database)
+        earlier = tables.rulings(database)
+        at = max(ruling.at, earlier[-1].at + 0.001) if earlier else ruling.at
+        tables.add_ruling(database, replace(ruling, at=at))
+        if runs_set_aside([*earlier, ruling]) != runs_set_aside(earlier):
+            summary.rebuild(database)
 
 
 def _next(database: Database, now: float) -> float:

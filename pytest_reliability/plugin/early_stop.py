@@ -34,9 +34,9 @@ class EarlyStop:
 
     def observe(self, result: Result, nodeid: str) -> None:
         """Take one finished attempt. A test's further attempts are no further evidence."""
-        if self.stopped or nodeid in self._seen:
+        if self.stopped or result.test in self._seen:
             return
-        self._seen.add(nodeid)
+        self._seen.add(result.test)
         if not self._rule.observe(result.sightings[0].signature if result.sightings else None):
             return
         self.stopped = True

@@ -1,8 +1,4 @@
-"""The name under which the history knows a test.
-
-If a node id that changes on every run were taken at its word, each run would look like new tests
-that found nothing, and running a suite often enough would open any gate.
-"""
+"""Parameter ids without the parts that tell when they were made, or are arbitrary."""
 
 from __future__ import annotations
 
@@ -28,12 +24,6 @@ _DAY = 86400
 _SLACK = 60
 
 
-def without_group(nodeid: str) -> str:
-    """Drop the ``@group`` that xdist appends under ``--dist loadgroup``."""
-    at = nodeid.rfind("@")
-    return nodeid[:at] if at > max(nodeid.rfind("]"), nodeid.rfind("::"), 0) else nodeid
-
-
 class Names:
     """Blanks the parts of parameter ids that tell when they were made, or are arbitrary."""
 
@@ -44,9 +34,8 @@ class Names:
             time.strftime("%Y-%m-%d", time.gmtime(started + shift)) for shift in (0, self._offset)
         }
 
-    def of(self, item: pytest.Item) -> str:
-        """The item's node id; with such parts, its blanked id and its place among the cases."""
-        nodeid = without_group(item.nodeid)
+    def stable(self, nodeid: str, item: pytest.Item) -> str:
+        """The item's id; with such parts, its blanked id and its place among the cases."""
         function, bracket, case = nodeid.partition("[")
         if not bracket or not hasattr(item, "callspec") or not _MAY_VARY.search(case):
             return nodeid

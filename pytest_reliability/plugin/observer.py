@@ -15,33 +15,35 @@ from pytest_reliability.capture.capturing import Capturer, failure_from_text
 from pytest_reliability.capture.failure import Failure
 from pytest_reliability.grouping.identity import signature
 from pytest_reliability.plugin.coverage import Measurement
+from pytest_reliability.plugin.definitions import Definitions, is_product_test
 from pytest_reliability.plugin.esg_tests import sequence_facts, sequence_model
 from pytest_reliability.plugin.isolation import clock
 from pytest_reliability.plugin.isolation.guard import Guard
 from pytest_reliability.plugin.isolation.mocks import isolated
-from pytest_reliability.plugin.names import Names, without_group
 from pytest_reliability.plugin.options import Options
 from pytest_reliability.plugin.ordering import Ordering
+from pytest_reliability.plugin.root import Project
 from pytest_reliability.plugin.traits import Traits, marked
 
 #: The attribute of a report that holds our Note.
 NOTE = "_reliability"
 
-CoverageNews = dict[str, tuple[int, str]]
+CoverageUpdate = dict[str, tuple[int, str]]
 
 
 class Plan(TypedDict):
     """What was collected."""
 
-    #: Names of the planned tests, those over the budget included.
-    tests: list[str]
-    #: The node id of each test whose name is not its node id.
-    nodeids: dict[str, str]
+    #: The text of each planned item's Definition by node id, those over the budget included.
+    #: None for an item that is no test of the product.
+    tests: dict[str, str | None]
     left_out: int
     #: Each ESG model as plain JSON.
     models: dict[str, Any]
     #: Lines of code in the files that the tests import.
     sizes: dict[str, int]
+    #: Files among those that only drive the product for the tests.
+    drivers: list[str]
     #: What coverage is measured of, or why of nothing.
     coverage_note: str
 
@@ -49,7 +51,7 @@ class Plan(TypedDict):
 class Note(TypedDict, total=False):
     """What a report says beyond pytest's own fields."""
 
-    test: str
+    test: str | None
     traits: str
     #: Counts the attempts of one process, whose reports some plugins hold back or leave out.
     attempt: int
@@ -58,10 +60,10 @@ class Note(TypedDict, total=False):
     #: Signature, raw failure as JSON text, and time.
     sighting: tuple[str, str, float]
     #: None once coverage is not measured, with the reason beside it.
-    coverage: CoverageNews | None
+    coverage: CoverageUpdate | None
     coverage_note: str
     #: From an xdist worker, on its first report: its Plan as JSON text, and the coverage so far.
-    plan: tuple[str, CoverageNews | None, str]
+    plan: tuple[str, CoverageUpdate | None, str]
     #: From an xdist worker: a fault of ours.
     problem: str
 
@@ -84,21 +86,25 @@ class Observer:
 
     def __init__(
         self,
+        project: Project,
         options: Options,
         measurement: Measurement,
         ordering: Ordering,
         guard: Guard,
-        announce: Callable[[Plan, CoverageNews | None], None] | None,
+        announce: Callable[[Plan, CoverageUpdate | None], None] | None,
     ) -> None:
+        self._project = project
         self._options = options
         self._measurement = measurement
         self._ordering = ordering
         self._guard = guard
         self._announce = announce
-        self._created = self._attempt_began = clock.now()
-        self._described: dict[pytest.Item, tuple[str, str]] = {}
+        self._attempt_began = clock.now()
+        self.definitions = Definitions(project.root, clock.now())
+        self._steps: list[object] = []
+        self._described: dict[pytest.Item, tuple[str | None, str]] = {}
         self._attempt = 0
-        self._unsent_plan: tuple[str, CoverageNews | None, str] | None = None
+        self._unsent_plan: tuple[str, CoverageUpdate | None, str] | None = None
 
     def pytest_collection_finish(self, session: pytest.Session) -> None:
         if not self._guard.problem:
@@ -106,7 +112,11 @@ class Observer:
                 isolated(self._describe, session)
 
     def pytest_runtest_logstart(self) -> None:
-        self._attempt_began = clock.now()
+        self._attempt_began, self._steps = clock.now(), []
+
+    @pytest.hookimpl(optionalhook=True)
+    def pytest_bdd_before_step(self, step_func: object) -> None:
+        self._steps.append(step_func)
 
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_runtest_makereport(
@@ -129,24 +139,22 @@ class Observer:
             vars(report).setdefault(NOTE, {})["problem"] = _sendable(self._guard.problem)
 
     def _describe(self, session: pytest.Session) -> None:
-        root, sources = session.config.rootpath, self._measurement.sources
-        self._capturer = Capturer(root, sources)
-        names, traits = Names(self._created), Traits(root, sources, self._options.fresh)
+        (root, roles), sources = self._project, self._measurement.sources
+        self._capturer = Capturer(root, sources, roles)
+        traits = Traits(self._project, sources, self._options.fresh)
         items = [*session.items, *self._ordering.left_out]
-        self._described = {item: (names.of(item), traits.of(item)) for item in items}
+        self._described = dict.fromkeys(items, (None, "{}"))
+        for item, definition in self.definitions.of(filter(is_product_test, items)).items():
+            self._described[item] = definition.text, traits.of(item)
         models = {facts["model"]: item for item in items if (facts := sequence_facts(item))}
         self._measurement.begin()
-        coverage = self._measurement.news()
+        coverage = self._measurement.newly_covered()
         plan = Plan(
-            tests=[name for name, _ in self._described.values()],
-            nodeids={
-                name: without_group(item.nodeid)
-                for item, (name, _) in self._described.items()
-                if not item.nodeid.startswith(name)
-            },
+            tests={item.nodeid: test for item, (test, _) in self._described.items()},
             left_out=len(self._ordering.left_out),
             models={name: sequence_model(item).to_dict() for name, item in models.items()},
             sizes=traits.sizes(),
+            drivers=traits.drivers(),
             coverage_note=self._measurement.note,
         )
         if self._announce:
@@ -157,7 +165,7 @@ class Observer:
     def _note(
         self, item: pytest.Item, call: pytest.CallInfo[None], report: pytest.TestReport
     ) -> Note:
-        test, traits = self._described.get(item) or (without_group(item.nodeid), "{}")
+        test, traits = self._described.get(item) or (item.nodeid, "{}")
         self._attempt += call.when == "setup"
         note: Note = {
             "test": test,
@@ -165,10 +173,10 @@ class Observer:
             "attempt": self._attempt,
             "seconds": clock.now() - self._attempt_began,
         }
-        if report.outcome == "failed":
+        if report.outcome == "failed" and test:
             note["sighting"] = isolated(self._sighting, item, call, report)
         if call.when == "teardown":
-            note["coverage"] = self._measurement.news()
+            note["coverage"] = self._measurement.newly_covered()
             if note["coverage"] is None:
                 note["coverage_note"] = _sendable(self._measurement.note)
         return note
@@ -185,4 +193,5 @@ class Observer:
 
             if isinstance(error := call.excinfo.value, SequenceFailure):
                 named, more = named or error.fault, {"step": error.step}
-        return sighting_of(self._capturer.capture(item, call, named=named), **more)
+        failure = self._capturer.capture(item, call, named=named, steps=self._steps)
+        return sighting_of(failure, **more)

@@ -11,17 +11,17 @@ import pytest
 
 from pytest_reliability.evidence.coverage import CoveredCode
 from pytest_reliability.history.database import open_for_writing
-from pytest_reliability.history.records import Run, RunDetails
+from pytest_reliability.history.records import Definition, Run, RunDetails
 from pytest_reliability.history.writing import RunWriter
 from pytest_reliability.plugin import early_stop
 from pytest_reliability.plugin.attempts import Attempt
 from pytest_reliability.plugin.isolation import clock
 from pytest_reliability.plugin.isolation.guard import Guard
 from pytest_reliability.plugin.isolation.mocks import isolated
-from pytest_reliability.plugin.names import without_group
-from pytest_reliability.plugin.observer import NOTE, CoverageNews, Note, Plan
+from pytest_reliability.plugin.observer import NOTE, CoverageUpdate, Note, Plan
 from pytest_reliability.plugin.options import Options
-from pytest_reliability.sources import fingerprints
+from pytest_reliability.plugin.root import Project, folder_in_checkout
+from pytest_reliability.sources import fingerprints, layout
 
 # A test that forks leaves a copy of us in its child, which must not write. Mocks of os.getpid are
 # common, so the real one is kept where they do not reach.
@@ -32,7 +32,9 @@ _ORDERLY = (pytest.ExitCode.OK, pytest.ExitCode.NO_TESTS_COLLECTED)
 class Recorder:
     """After a problem it records nothing more: a run with holes would mislead."""
 
-    def __init__(self, session: pytest.Session, options: Options, guard: Guard) -> None:
+    def __init__(
+        self, session: pytest.Session, project: Project, options: Options, guard: Guard
+    ) -> None:
         self._session = session
         self._options = options
         self._guard = guard
@@ -40,43 +42,54 @@ class Recorder:
         self._attempts: dict[tuple[object, str], Attempt] = {}
         self._covered: CoveredCode | None = CoveredCode()
         self._has_plan = self._has_result = self._interrupted = False
-        self._names: dict[str, str] = {}
+        self._tests: dict[str, str | None] = {}
         self._early_stop: early_stop.EarlyStop | None = None
         #: Of the shuffle. None keeps pytest's order.
         self.seed = options.seed
         with guard:
-            self._open(session.config)
+            self._open(session.config, project)
 
     @property
     def in_forked_child(self) -> bool:
         """Whether this is a copy of the session that a test left running."""
         return _GETPID[0]() != self._pid
 
-    def _open(self, config: pytest.Config) -> None:
+    def _open(self, config: pytest.Config, project: Project) -> None:
+        root, roles = project
         written = [self._options.store, *(r.path for r in self._options.reports if r.path)]
-        code = fingerprints.code_fingerprint(config.rootpath, self._options.sources, written)
+        code, product, suite = fingerprints.fingerprint(root, roles, written)
         if self._options.stop:
             early_stop.keep_queues_short(config)
             # A fixed seed would leave the same tests out for ever.
             self.seed = int(code[:6], 16) if self.seed is None else self.seed
         details = RunDetails(
-            commit=fingerprints.commit(config.rootpath),
+            commit=fingerprints.commit(root),
             shuffled=self.seed is not None and early_stop.keeps_the_order(config),
+            product=product,
+            suite=suite,
+            folder=folder_in_checkout(root),
+            project=layout.declared_name(root),
+            packages=tuple(path.stem for path in layout.top_level_code(root, roles)),
+            roles=roles.settings,
         )
-        environment = fingerprints.environment_fingerprint()
+        environment, installed = fingerprints.environment()
         run = Run(os.urandom(16).hex(), clock.now(), code, environment, details)
         self._database = open_for_writing(self._options.store)
         config.add_cleanup(lambda: None if self.in_forked_child else self._database.close())
         self._writer = RunWriter(self._database, run)
+        self._writer.update(installed=self._writer.attach(installed))
 
-    def begin(self, plan: Plan, coverage: CoverageNews | None) -> None:
+    def begin(self, plan: Plan, coverage: CoverageUpdate | None) -> None:
         """Take the plan, and what was covered while it was collected."""
         self._has_plan = True
-        self._names = {nodeid: name for name, nodeid in plan["nodeids"].items()}
+        self._tests = plan["tests"]
+        nodeids = {test: nodeid for nodeid, test in reversed(self._tests.items()) if test}
+        names = ((Definition.parse(test).name, nodeid) for test, nodeid in nodeids.items())
         self._add_coverage(coverage, plan["coverage_note"])
         self._writer.plan(
-            plan["tests"],
-            plan["nodeids"],
+            reversed(nodeids),
+            {name: nodeid for name, nodeid in names if not nodeid.startswith(name)},
+            drivers=tuple(plan["drivers"]),
             stopped_by="budget" if plan["left_out"] else None,
             models={name: self._writer.attach(model) for name, model in plan["models"].items()},
             coverage_note=plan["coverage_note"],
@@ -147,14 +160,13 @@ class Recorder:
         if "coverage" in note:
             self._add_coverage(note["coverage"], note.get("coverage_note", ""))
         if key not in self._attempts:
-            name = note.get("test") or self._name(report.nodeid)
-            self._attempts[key] = Attempt(report.nodeid, name, note.get("attempt"))
+            test = note.get("test", self._tests.get(report.nodeid, report.nodeid))
+            if test is None:
+                return
+            self._attempts[key] = Attempt(report.nodeid, test, note.get("attempt"))
         self._attempts[key].add(report, note)
         if report.when not in ("setup", "call"):
             self._end_attempt(key)
-
-    def _name(self, nodeid: str) -> str:
-        return self._names.get(plain := without_group(nodeid), plain)
 
     def _end_attempt(self, key: tuple[object, str]) -> None:
         attempt = self._attempts.pop(key)
@@ -167,9 +179,9 @@ class Recorder:
             if self._early_stop:
                 self._early_stop.observe(result, attempt.nodeid)
 
-    def _add_coverage(self, news: CoverageNews | None, note: str) -> None:
-        if self._covered and news is None:
+    def _add_coverage(self, update: CoverageUpdate | None, note: str) -> None:
+        if self._covered and update is None:
             self._covered = None
             isolated(lambda: self._writer.update(coverage_note=note))
-        elif self._covered and news:
-            self._covered.add(news)
+        elif self._covered and update:
+            self._covered.add(update)

@@ -13,7 +13,7 @@ from pytest_reliability.plugin.verdict import Verdict
 from pytest_reliability.sources.search_path import own_imports
 
 if TYPE_CHECKING:
-    from pytest_reliability.plugin.wiring import Wiring
+    from pytest_reliability.plugin.recording import Recording
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class _Prepared:
     options: options.Options
     guard: Guard
     #: None if it could not be loaded.
-    wiring: Wiring | None
+    recording: Recording | None
 
 
 _PREPARED = pytest.StashKey[_Prepared]()
@@ -31,21 +31,21 @@ def prepare(config: pytest.Config) -> None:
     """Check the options and load the plugin, once, before the project can mock anything."""
     if _PREPARED in config.stash:
         return
-    chosen, guard, wiring = options.read(config), Guard(), None
+    chosen, guard, recording = options.read(config), Guard(), None
     with guard:
         with own_imports(config.rootpath):
-            from pytest_reliability.plugin.wiring import Wiring
-        wiring = Wiring(config, chosen, guard)
-    config.stash[_PREPARED] = _Prepared(chosen, guard, wiring)
+            from pytest_reliability.plugin.recording import Recording
+        recording = Recording(config, chosen, guard)
+    config.stash[_PREPARED] = _Prepared(chosen, guard, recording)
 
 
 def start(session: pytest.Session) -> None:
     """Register the parts that belong in this process."""
     prepare(session.config)
     prepared, conclude = session.config.stash[_PREPARED], None
-    if prepared.wiring:
+    if prepared.recording:
         with prepared.guard:
-            conclude = prepared.wiring.start(session)
+            conclude = prepared.recording.start(session)
     if not hasattr(session.config, "workerinput"):
         verdict = Verdict(prepared.options, prepared.guard, conclude)
         session.config.pluginmanager.register(verdict, "reliability-verdict")

@@ -16,6 +16,7 @@ import pytest
 
 from pytest_reliability.errors import ReliabilityError
 from pytest_reliability.plugin.esg_tests import sequence_facts
+from pytest_reliability.plugin.root import Project
 from pytest_reliability.sources import layout
 from pytest_reliability.sources.own_code import OwnCode
 
@@ -41,13 +42,16 @@ def marked(item: pytest.Item) -> dict[str, Any]:
 class Traits:
     """Describes collected tests."""
 
-    def __init__(self, root: Path, sources: Sequence[str], fresh: Sequence[str]) -> None:
+    def __init__(self, project: Project, sources: Sequence[str], fresh: Sequence[str]) -> None:
+        root, roles = project
         self._portable = cache(partial(layout.portable, root=root))
         self._fresh = fresh
-        self._own = OwnCode(root, sources)
+        self._own = OwnCode(root, sources, roles)
         self._subjects: dict[Path, list[str]] = {}
         self._texts: dict[object, str] = {}
         self._imported: set[Path] = set()
+        self._drivers: set[Path] = set()
+        self._searched: set[Path] = set()
 
     def of(self, item: pytest.Item) -> str:
         """The traits of one test, as JSON text."""
@@ -55,6 +59,9 @@ class Traits:
         fresh = marks["fresh"] if "fresh" in marks else self._draws_fresh_input(item)
         key = (item.path, fresh, marks.get("component"), sequence and item.nodeid)
         if key not in self._texts:
+            if sequence and item.path not in self._searched and isinstance(item, pytest.Function):
+                self._searched.add(item.path)
+                self._drivers.update(self._own_files(item.module, named="driver"))
             traits = {
                 "fresh": fresh,
                 "component": marks.get("component"),
@@ -71,6 +78,10 @@ class Traits:
         files = self._imported.union(*map(layout.python_files, packages))
         return {self._portable(path): layout.lines_of_code(path) for path in files}
 
+    def drivers(self) -> list[str]:
+        """The files from which ESG tests import their drivers, where a path does not tell."""
+        return sorted(map(self._portable, self._drivers))
+
     def _draws_fresh_input(self, item: pytest.Item) -> bool:
         if any(fnmatchcase(item.nodeid, glob) or item.nodeid == glob for glob in self._fresh):
             return True
@@ -85,14 +96,18 @@ class Traits:
             self._subjects[item.path] = sorted(map(self._portable, files))
         return self._subjects[item.path]
 
-    def _own_files(self, module: ModuleType) -> Iterator[Path]:
+    def _own_files(self, module: ModuleType, named: str = "") -> Iterator[Path]:
         # isinstance() would ask a lazy proxy for its class, and so wake it.
-        for value in list(vars(module).values()):
+        for variable, value in list(vars(module).items()):
             if issubclass(type(value), FunctionType | type):
                 value = sys.modules.get(str(getattr(value, "__module__", None)))
             if type(value) is ModuleType:
                 file, name = (str(vars(value).get(key)) for key in ("__file__", "__name__"))
-                if file.endswith(".py") and self._own.place(file, name)[0] == "code":
+                if (
+                    file.endswith(".py")
+                    and named in f"{variable} {name}".lower()
+                    and self._own.place(file, name)[0] == "code"
+                ):
                     yield Path(file)
 
 

@@ -12,7 +12,7 @@ from itertools import groupby
 
 from pytest_reliability.evidence.project import Fault, ProjectEvidence
 from pytest_reliability.forecast.analysis import Analysis
-from pytest_reliability.phrases import count, number, printable
+from pytest_reliability.phrases import number, printable
 from pytest_reliability.report import project_wording, sequence_tables, tables, wording
 from pytest_reliability.report.text import clipped
 
@@ -60,13 +60,14 @@ def _summary(analysis: Analysis) -> Iterator[str]:
         evidence = project.evidence
         still_open = [fault for fault in evidence.faults if fault.state != "fixed"]
         for fault in still_open[:_FAULTS_SHOWN]:
-            yield f"  - {_code(clipped(fault.title, _NAME))} ({count(len(fault.tests), 'test')})"
+            extent = _prose(project_wording.extent(fault))
+            yield f"  - {_code(clipped(fault.title, _NAME))} ({extent})"
         if len(still_open) > _FAULTS_SHOWN:
             yield f"  - and {number(len(still_open) - _FAULTS_SHOWN)} more"
         yield from _item("This run", project_wording.this_run(evidence))
-        if project.regression.forecast:
-            yield from _item("Regressions", project_wording.regressions(project.regression))
+        yield from _item("Regressions", project_wording.regressions(project.regression))
         yield from _item("Not counted", project_wording.set_aside(evidence))
+        yield from _item("Overruled", project_wording.overruled(evidence))
         yield from _item("Test next", project_wording.test_next(project.suggestion, evidence))
     yield from _item("Limits", project_wording.limits(analysis))
     yield from _item("Read as", " ".join(analysis.data.notes))

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
-from pytest_reliability.evidence.project import ProjectEvidence
+from collections import Counter
+
+from pytest_reliability.evidence.project import Fault, ProjectEvidence
 from pytest_reliability.forecast.analysis import Analysis, Regression, Suggestion
 from pytest_reliability.phrases import about, amount, count, number, percent, rough
 from pytest_reliability.report.wording import interval
+
+OWNERS = {"test": "the test's own", "environment": "the environment's", "dismissed": "dismissed"}
 
 
 def this_run(evidence: ProjectEvidence) -> str:
@@ -49,11 +53,37 @@ def seen(analysis: Analysis) -> str:
     return text + "."
 
 
+def confinement(fault: Fault) -> str:
+    """Where a fault shows, if its tests pass elsewhere."""
+    return f"only on {'; '.join(fault.environments)}" if fault.is_confined else ""
+
+
+def extent(fault: Fault) -> str:
+    """How many tests show a fault, and where."""
+    return ", ".join(filter(None, (count(len(fault.tests), "test"), confinement(fault))))
+
+
+def overruled(evidence: ProjectEvidence) -> str:
+    """What the user has ruled."""
+    counts = Counter(str(ruling.action) for ruling in evidence.rulings for _ in ruling.targets)
+    parts = [
+        f"{count(counts[action], noun)} {done}"
+        for action, noun, done in (
+            ("set-aside", "run", "set aside"),
+            ("dismiss", "fault", "dismissed"),
+            ("join", "fault", "joined"),
+            ("split", "fault", "split"),
+        )
+        if counts[action]
+    ]
+    return f"{', '.join(parts)}. pytest-reliability rulings gives the reasons." if parts else ""
+
+
 def regressions(regression: Regression) -> str:
     """How often changes break passing tests."""
     data, forecast = regression.data, regression.forecast
     if forecast is None:
-        return "No rate yet: only one version of the code has been tested."
+        return ""
     changes = count(data.end, "code change")
     ahead = f"the next {number(forecast.horizon)}" if forecast.horizon > 1 else "the next"
     if not data.faults:
@@ -68,10 +98,16 @@ def regressions(regression: Regression) -> str:
 
 def set_aside(evidence: ProjectEvidence) -> str:
     """What is listed but is not evidence."""
+    by_test, by_environment = (
+        sorted({test for each in evidence.excused if each.owner == owner for test in each.tests})
+        for owner in ("test", "environment")
+    )
     parts = [
         f"{count(len(things), noun)}{detail} ({things[0]}{', ...' if len(things) > 1 else ''})"
         for things, noun, detail in (
             (evidence.flaky, "flaky test", ""),
+            (by_test, "failure", " that went away when only tests changed"),
+            (by_environment, "test", " that the environment kept from running"),
             (evidence.known, "expected failure", ""),
             (evidence.run.unseen, "test file", " that could not be collected"),
         )
@@ -85,7 +121,7 @@ def test_next(suggestion: Suggestion | None, evidence: ProjectEvidence) -> str:
     if suggestion:
         forecast, component = suggestion.forecast, suggestion.component
         text = (
-            f"{component.name}: {count(forecast.horizon, 'more test')} there would find "
+            f"{component.subject}: {count(forecast.horizon, 'more test')} there would find "
             f"{about(forecast.expected, 'new fault')}."
         )
         files = [f"{path} ({percent(share)})" for path, share in component.least_covered[:3]]

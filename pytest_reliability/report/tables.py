@@ -11,6 +11,7 @@ from pytest_reliability.evidence.project import Fault
 from pytest_reliability.forecast.analysis import Analysis
 from pytest_reliability.models.result import ModelFit
 from pytest_reliability.phrases import number, percent
+from pytest_reliability.report.project_wording import confinement
 
 STATES = {"open": "open", "not-rerun": "open, not run since", "fixed": "fixed"}
 
@@ -69,8 +70,9 @@ def faults(listed: Sequence[Fault]) -> Table:
 
 
 def state(fault: Fault) -> str:
-    """Whether a fault is open, and whether it is a regression."""
-    return STATES[fault.state] + (" (regression)" if fault.stream == "regression" else "")
+    """Whether a fault is open, whether it is a regression, and where alone it shows."""
+    notes = ("regression" if fault.stream == "regression" else "", confinement(fault))
+    return STATES[fault.state] + "".join(f" ({note})" for note in notes if note)
 
 
 def first_seen(fault: Fault) -> str:

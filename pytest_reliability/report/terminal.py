@@ -1,4 +1,4 @@
-"""An Analysis as text for a terminal: about fifteen lines, or everything if verbose."""
+"""An Analysis as text for a terminal: about ten lines, or everything if verbose."""
 
 from __future__ import annotations
 
@@ -8,12 +8,13 @@ from collections.abc import Iterator
 
 from pytest_reliability.evidence.project import ProjectEvidence
 from pytest_reliability.forecast.analysis import Analysis, ProjectAnalysis
-from pytest_reliability.phrases import count, number, printable
+from pytest_reliability.phrases import number, printable
 from pytest_reliability.report import project_wording, sequence_tables, tables, wording
 from pytest_reliability.report.text import clipped, columns
 
 _LABEL = 15
 _FAULTS_SHOWN = 3
+_SHORTEST_TITLE = 30
 
 
 def render(analysis: Analysis, *, verbose: bool = False) -> str:
@@ -30,23 +31,21 @@ class _Page:
 
     def lines(self, verbose: bool) -> Iterator[str]:
         analysis, project = self._analysis, self._analysis.project
-        yield from self._row("Read as", " ".join(analysis.data.notes))
-        if project:
-            yield from self._row("This run", project_wording.this_run(project.evidence))
+        yield from self._row("Advice", wording.advice(analysis))
+        yield from self._row("Gate", wording.gate(analysis))
+        yield from self._row("Forecast", wording.headline(analysis))
         yield from self._row("Seen", project_wording.seen(analysis))
         if project and not verbose:
             yield from self._worst_faults(project.evidence)
-        yield from self._row("Forecast", wording.headline(analysis))
-        yield from self._row("Advice", wording.advice(analysis))
-        yield from self._row("Gate", wording.gate(analysis))
-        if analysis.data.faults:
-            for label, text in wording.families(analysis):
-                yield from self._row(label, text)
-        elif analysis.forecast:
-            yield from self._row("Models", "Growth, efficiency, Bemar and recurrence need a fault.")
+        if project:
+            yield from self._row("This run", project_wording.this_run(project.evidence))
+        yield from self._row("Read as", " ".join(analysis.data.notes))
+        for label, text in self._second_opinions(verbose):
+            yield from self._row(label, text)
         if project:
             yield from self._row("Regressions", project_wording.regressions(project.regression))
             yield from self._row("Not counted", project_wording.set_aside(project.evidence))
+            yield from self._row("Overruled", project_wording.overruled(project.evidence))
             yield from self._row(
                 "Test next", project_wording.test_next(project.suggestion, project.evidence)
             )
@@ -68,12 +67,25 @@ class _Page:
             break_on_hyphens=False,
         )
 
+    def _second_opinions(self, verbose: bool) -> Iterator[tuple[str, str]]:
+        """The families of models that have an estimate.
+
+        On test runs they rest on the order of the tests, and one that would seem to contradict
+        the advice is left to the verbose report.
+        """
+        analysis = self._analysis
+        dissenting = analysis.project.dissenting if analysis.project and not verbose else ()
+        for label, text in wording.families(analysis) if analysis.data.faults else ():
+            if not text.startswith("No estimate") and label.split()[0].lower() not in dissenting:
+                yield label, text
+
     def _worst_faults(self, evidence: ProjectEvidence) -> Iterator[str]:
         still_open = [fault for fault in evidence.faults if fault.state != "fixed"]
         shown = still_open[:_FAULTS_SHOWN]
         for fault in shown:
-            tail = f" ({count(len(fault.tests), 'test')})"
-            title = clipped(printable(fault.title), self._width - _LABEL - 2 - len(tail))
+            tail = printable(f" ({project_wording.extent(fault)})")
+            room = max(self._width - _LABEL - 2 - len(tail), _SHORTEST_TITLE)
+            title = clipped(printable(fault.title), room)
             yield f"{' ' * _LABEL}- {title}{tail}"
         if len(still_open) > len(shown):
             yield f"{' ' * _LABEL}- and {number(len(still_open) - len(shown))} more; -v lists all"
@@ -106,6 +118,10 @@ class _Page:
             yield f"  {fault.id}  {printable(fault.title)}"
             indent = " " * (len(fault.id) + 4)
             yield f"{indent}{tables.state(fault)}: {printable(fault.tests[0])}{more}"
+        if evidence.excused:
+            yield from ("", "Not counted")
+        for each in evidence.excused:
+            yield f"  {each.id}  {printable(each.title)} ({project_wording.OWNERS[each.owner]})"
         if len(evidence.components) > 1:
             yield from ("", "Components", *_table(tables.components(evidence.components)))
         for title, names in (

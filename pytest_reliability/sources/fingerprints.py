@@ -1,4 +1,4 @@
-"""Has the code changed? A flaky test and a regression differ in nothing else.
+"""Has the product changed, or its tests, or the environment? A failure's meaning hangs on that.
 
 Fingerprints are of content, so they need no git, hold in a shallow clone, come back when a branch
 does, and agree between checkouts.
@@ -11,90 +11,105 @@ import os
 import re
 import sys
 import sysconfig
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from subprocess import DEVNULL, SubprocessError, run
+from typing import Any, NamedTuple
 
 from pytest_reliability.sources import layout
+from pytest_reliability.sources.git import GitError, git
+from pytest_reliability.sources.project_files import SOURCE, project_files, source_files
+from pytest_reliability.sources.roles import Roles
 from pytest_reliability.sources.search_path import HOME, search_path
 
-# Outside git nothing tells a project's files from those that its tests write, but their names.
-_SOURCE = re.compile(r".*\.(py[ix]?|so|pyd|esg|mxe|graphml|feature|sql|toml|ini|cfg|j2|jinja2?)")
-_RESOURCE = re.compile(r".*\.(html|css|js|json|ya?ml|xml|csv|mo)")
-_RESOURCE_FOLDERS = {"templates", "static", "fixtures"}
+#: These say what to install. What was installed is the environment's part.
+_REQUIREMENTS = re.compile(
+    r"(.*/)?(.*\.lock|pylock.*\.toml|Pipfile|(.*[-_])?(requirements|constraints).*\.(txt|in))"
+)
+#: The product reads none of these, but they may hold doctests or steer pytest.
+_FOR_THE_TESTS = re.compile(
+    r"\.?pytest\.(ini|toml)|tox\.ini|noxfile\.py|\.coveragerc|\.git(hub/.*|lab-ci\.yml|ignore)"
+    r"|(README|CHANGE|HISTORY|NEWS|LICEN[CS]E|AUTHORS)[\w-]*(\.txt)?|([^/]*|docs?/.*)\.(md|rst)"
+)
 
 
-def code_fingerprint(root: Path, sources: Sequence[str], written: Iterable[Path]) -> str:
-    """Of the root directory, the named sources, and code that is importable but not installed.
+class Fingerprints(NamedTuple):
+    """Of a project's files."""
+
+    #: All of them.
+    code: str
+    #: Those on which the product's behaviour may depend, and those of its tests.
+    product: str
+    suite: str
+
+
+def fingerprint(root: Path, roles: Roles, written: Iterable[Path]) -> Fingerprints:
+    """Of the project's root, the named sources, and code that is importable but not installed.
 
     ``written`` are the files that each run changes itself, such as the store.
     """
-    elsewhere = [place for name in sources for place in layout.locate(name)]
-    tools = (HOME, Path(sysconfig.get_path("scripts")))
-    for entry in map(Path, filter(os.path.isdir, search_path())):
-        if not layout.is_installed(entry) and entry not in tools:
-            elsewhere += _importable(entry.absolute())
-    outside = {
-        place
-        for place in elsewhere
-        if not root.is_relative_to(place)
-        and (layout.is_installed(place) or not place.is_relative_to(root))
+    files = project_files(root)
+    for path in map(Path, map(os.path.normpath, written)):
+        if path.is_relative_to(root):
+            files.pop(path.relative_to(root).as_posix(), None)
+    # Git's hash of a source file depends on core.autocrlf when it was committed, and ours does not.
+    own = {
+        name: known if known and not SOURCE.fullmatch(name) else _content(root / name)
+        for name, known in files.items()
     }
-    own = _tracked(root) or _walked(root)
-    for path in map(os.path.normpath, written):
-        if Path(path).is_relative_to(root):
-            own.pop(Path(path).relative_to(root).as_posix(), None)
-    return _digest([_of_files(own), *sorted(_of_files(_walked(place)) for place in outside)])
+    tests = {name for name in own if roles.of(name) == "test" or _FOR_THE_TESTS.fullmatch(name)}
+    # Settings and data at the top of a project are "neither", but may well steer the product.
+    product = {name for name in own.keys() - tests if not _REQUIREMENTS.fullmatch(name)}
+    outside = sorted(map(_of_place, _places_outside(root, roles.sources)))
+    return Fingerprints(
+        _digest([_of_files(own, own), *outside]),
+        _digest([_of_files(product, own), *outside]),
+        _of_files(tests, own),
+    )
 
 
-def environment_fingerprint() -> str:
-    """Of the Python version, the platform, and the versions of the installed packages."""
-    packages = {p.name for entry in search_path() for p in _listing(Path(entry), ".dist-info")}
-    return _digest([sys.platform, sys.implementation.cache_tag, *sorted(packages)])
+def environment() -> tuple[str, dict[str, Any]]:
+    """The platform, the Python version and the installed packages: a fingerprint, and in words."""
+    listed = (path for entry in search_path() for path in _listing(Path(entry), ".dist-info"))
+    packages = sorted({path.name for path in listed})
+    python = sys.implementation.cache_tag
+    return _digest([sys.platform, python, *packages]), {
+        "platform": sys.platform,
+        "python": python,
+        "packages": [name.removesuffix(".dist-info") for name in packages],
+    }
 
 
 def commit(root: Path) -> str | None:
-    """The git commit that is checked out, if there is one."""
-    return next(iter(_git(root, "rev-parse", "HEAD")), "").strip() or None
+    """The git commit that is checked out, if git will say."""
+    try:
+        return git(root, "rev-parse", "HEAD").decode().strip() or None
+    except GitError:
+        return None
 
 
-def _tracked(root: Path) -> dict[str, str]:
-    """Every file that git tracks, and new source files, with git's own hash of their content."""
-    index = (line.split("\t", 1) for line in _git(root, "ls-files", "-z", "--stage"))
-    hashes = {name: entry.split()[1] for entry, name in index}
-    if not hashes:
-        return {}
-    for line in _git(root, "ls-files", "-z", "-t", "--modified", "--others", "--exclude-standard"):
-        name = line[2:]
-        if name in hashes or _is_new_source(Path(name)):
-            # git reports a changed submodule as one entry.
-            path = root / name
-            hashes[name] = _of_files(_walked(path)) if path.is_dir() else _content(path)
-    return hashes
+def _places_outside(root: Path, sources: Iterable[str]) -> set[Path]:
+    places = [place for name in sources for place in layout.locate(name)]
+    tools = (HOME, Path(sysconfig.get_path("scripts")))
+    for entry in map(Path, filter(os.path.isdir, search_path())):
+        if not layout.is_installed(entry) and entry not in tools:
+            places += _importable(entry.absolute())
+    return {
+        place
+        for place in places
+        if not root.is_relative_to(place)
+        and (layout.is_installed(place) or not place.is_relative_to(root))
+    }
 
 
-def _is_new_source(path: Path) -> bool:
-    is_resource = _RESOURCE.fullmatch(path.name) and not _RESOURCE_FOLDERS.isdisjoint(path.parts)
-    return bool(is_resource or _SOURCE.fullmatch(path.name)) and not layout.is_installed(path)
+def _of_place(place: Path) -> str:
+    if place.is_file():
+        return _of_files([place.name], {place.name: _content(place)})
+    hashes = {name: _content(place / name) for name in source_files(place)}
+    return _of_files(hashes, hashes)
 
 
-def _walked(root: Path) -> dict[str, str]:
-    if root.is_file():
-        return {root.name: _content(root)}
-    found = {}
-    with_resources: set[Path] = set()
-    for folder, names in layout.walk(root):
-        is_package = "__init__.py" in names and folder != root
-        if is_package or folder.name in _RESOURCE_FOLDERS or folder.parent in with_resources:
-            with_resources.add(folder)
-        for name in names:
-            if _SOURCE.fullmatch(name) or (folder in with_resources and _RESOURCE.fullmatch(name)):
-                found[(folder.relative_to(root) / name).as_posix()] = _content(folder / name)
-    return found
-
-
-def _of_files(hashes: dict[str, str]) -> str:
-    return _digest(sorted(f"{name} {content}" for name, content in hashes.items() if content))
+def _of_files(names: Iterable[str], hashes: dict[str, str]) -> str:
+    return _digest(sorted(f"{name} {hashes[name]}" for name in names if hashes[name]))
 
 
 def _importable(folder: Path) -> Iterator[Path]:
@@ -111,30 +126,20 @@ def _listing(folder: Path, ending: str) -> list[Path]:
 
 
 def _content(path: Path) -> str:
-    """Git's hash of a file, so that committing a change is not itself a change."""
+    """The hash that git gives a file with Unix line ends, so that committing is no change."""
     try:
-        if not path.is_file():
+        if path.is_symlink() and not SOURCE.fullmatch(path.name):
+            data = os.fsencode(os.readlink(path))
+        elif path.is_file():
+            data = path.read_bytes()
+        else:
             return ""
-        data = path.read_bytes()
     except OSError:
         return ""
+    if b"\0" not in data[:8000]:
+        data = data.replace(b"\r\n", b"\n")
     return hashlib.sha1(b"blob %d\0" % len(data) + data, usedforsecurity=False).hexdigest()
 
 
 def _digest(parts: Iterable[str]) -> str:
     return hashlib.sha256("\0".join(parts).encode("utf-8", "surrogatepass")).hexdigest()[:16]
-
-
-def _git(root: Path, *arguments: str) -> list[str]:
-    try:
-        output = run(
-            ["git", *arguments],
-            cwd=root,
-            stdin=DEVNULL,
-            capture_output=True,
-            timeout=30,
-            check=True,
-        ).stdout
-    except (OSError, SubprocessError):
-        return []
-    return [os.fsdecode(entry) for entry in output.split(b"\0") if entry]

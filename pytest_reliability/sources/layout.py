@@ -12,7 +12,7 @@ from importlib.util import find_spec
 from itertools import islice
 from pathlib import Path
 
-from pytest_reliability.sources.roles import INSTALL_FOLDERS
+from pytest_reliability.sources.roles import INSTALL_FOLDERS, Roles
 from pytest_reliability.sources.search_path import search_path
 
 #: A root directory can be a home folder. No walk looks at more entries than this.
@@ -20,10 +20,7 @@ _WALK_LIMIT = 100_000
 _STDLIB = Path(sysconfig.get_path("stdlib"))
 _NEVER_SOURCE = {"__pycache__", "node_modules", "htmlcov", *INSTALL_FOLDERS}
 _BUILT = {"build", "dist"}
-_NOT_THE_PRODUCT = re.compile(
-    r"tests?|testing|test_.*|.*_tests?|conftest|setup|noxfile|tasks|manage"
-    r"|docs?|examples?|benchmarks?|scripts|tools|build|dist"
-)
+_PROJECT_NAME = re.compile(rb"""^\s*name\s*=\s*["']?([\w.-]+)""", re.MULTILINE)
 _CODE = re.compile(rb"^[ \t]*[^#\s]", re.MULTILINE)
 _IMPORT = re.compile(rb"^(?:from|import) (\w+)", re.MULTILINE)
 
@@ -84,16 +81,31 @@ def locate(name: str) -> list[Path]:
     return [found for place in places for found in (place, Path(f"{place}.py")) if found.exists()]
 
 
-def product_code(root: Path) -> list[Path]:
-    """The project's top-level packages and modules, without tests and tooling.
+def declared_name(root: Path) -> str | None:
+    """The name that a project gives itself in its packaging settings, as a module would have it."""
+    for settings in ("pyproject.toml", "setup.cfg", "setup.py"):
+        if match := _PROJECT_NAME.search(_bytes(root / settings)):
+            return re.sub(r"[-.]", "_", match[1].decode()).lower()
+    return None
+
+
+def top_level_code(root: Path, roles: Roles) -> list[Path]:
+    """The project's top-level packages and modules, without tests and tooling."""
+    for folder in (root / "src", root):
+        entries = sorted(folder.iterdir()) if folder.is_dir() else []
+        if found := [entry for entry in entries if _is_product(entry, root, roles)]:
+            return found
+    return []
+
+
+def product_code(root: Path, roles: Roles) -> list[Path]:
+    """The `top_level_code`, if there is any.
 
     If the root directory holds only tests, it is the package that they import most, provided
     that this is not an installed library.
     """
-    for folder in (root / "src", root):
-        entries = sorted(folder.iterdir()) if folder.is_dir() else []
-        if found := [entry for entry in entries if _is_product(entry)]:
-            return found
+    if found := top_level_code(root, roles):
+        return found
     imports = Counter(
         name.decode()
         for path in islice(python_files(root), 500)
@@ -111,15 +123,18 @@ def _real_folder(folder: str) -> str:
     return os.path.join(os.path.realpath(folder), "")
 
 
-def _is_product(entry: Path) -> bool:
-    if _NOT_THE_PRODUCT.fullmatch(entry.stem):
-        return False
+def _is_product(entry: Path, root: Path, roles: Roles) -> bool:
+    def is_product(path: Path) -> bool:
+        return roles.of(path.relative_to(root).as_posix()) == "product"
+
     if entry.is_dir():
-        return _may_hold_source(entry) and any(
-            not _NOT_THE_PRODUCT.fullmatch(path.stem) and _bytes(path).strip()
-            for path in python_files(entry)
+        return (
+            is_product(entry / "__init__.py")
+            and _may_hold_source(entry)
+            and any(is_product(path) and _bytes(path).strip() for path in python_files(entry))
         )
-    return entry.suffix == ".py" and entry.stem.isidentifier() and entry.stem != "__init__"
+    is_module = entry.suffix == ".py" and entry.stem.isidentifier() and entry.stem != "__init__"
+    return is_module and is_product(entry)
 
 
 def _may_hold_source(folder: Path) -> bool:

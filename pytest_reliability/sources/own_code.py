@@ -15,20 +15,23 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from types import CodeType
 
+from pytest_reliability.sources.layout import declared_name
 from pytest_reliability.sources.origin import Origin
-from pytest_reliability.sources.roles import INSTALL_FOLDERS
+from pytest_reliability.sources.roles import INSTALL_FOLDERS, Roles
 
-_TEST_FOLDERS = {"test", "tests"}
-_TEST_FILE = re.compile(r"conftest\.py|tests?\.py|test_.*\.py|.*_tests?\.py")
 _TEST_TOOL = re.compile(r"_?pytest(_.*)?|pluggy|xdist|hypothesis|mock|freezegun|pyfakefs")
-_PROJECT_NAME = re.compile(r"""^\s*name\s*=\s*["']?([\w.-]+)""", re.MULTILINE)
 _REQUIREMENT = re.compile(r"^Requires-Dist: ([\w.-]+)[^;\n]*$", re.MULTILINE)
 
 
 class OwnCode:
-    """Sorts source files by origin, and names them independently of the checkout."""
+    """Sorts source files by origin, and names them independently of the checkout.
 
-    def __init__(self, rootdir: Path, sources: Sequence[str]) -> None:
+    Among the project's own files, ``roles`` tells the tests. Its scripts and examples count as code
+    here: a test that runs into one has found a fault all the same.
+    """
+
+    def __init__(self, rootdir: Path, sources: Sequence[str], roles: Roles) -> None:
+        self._roles = roles
         self._roots = _spellings(rootdir)
         self._stdlib = _spellings(Path(sysconfig.get_path("stdlib")))
         self._source_folders = tuple(
@@ -86,13 +89,12 @@ class OwnCode:
                 or package in self._dependencies
                 or _TEST_TOOL.fullmatch(package)
             )
-        *folders, name = (inside if in_project and inside else imported).split("/")
-        if name == "conftest.py" and not installed:
+        if path.endswith("/conftest.py") and not installed:
             return "test"
         if not own:
             return "library"
-        in_test_folder = not _TEST_FOLDERS.isdisjoint(folders) or folders[:1] == ["testing"]
-        return "test" if in_test_folder or _TEST_FILE.fullmatch(name) else "code"
+        role = self._roles.of(inside if in_project and inside else imported)
+        return "test" if role == "test" else "code"
 
 
 def source_file(code: CodeType, module: Mapping[str, object]) -> str:
@@ -125,9 +127,8 @@ def _project_packages(rootdir: Path) -> Iterator[str]:
             for entry in folder.iterdir():
                 if entry.suffix == ".py" or os.path.isfile(entry / "__init__.py"):
                     yield entry.stem.lower()
-    for settings in ("pyproject.toml", "setup.cfg", "setup.py"):
-        if match := _PROJECT_NAME.search(_read(rootdir / settings)):
-            yield _canonical(match[1])
+    if name := declared_name(rootdir):
+        yield name
 
 
 def _dependencies_on_path() -> Iterator[str]:

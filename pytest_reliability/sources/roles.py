@@ -69,6 +69,13 @@ class Roles:
             and not any(f"{product}/".startswith(f"{path}/") for product in self._products)
         )
 
+    @property
+    def settings(self) -> dict[str, list[str]]:
+        """The arguments that make these roles again."""
+        return {
+            name: list(getattr(self, name)) for name in ("python_files", "testpaths", "sources")
+        }
+
     def of(self, path: str) -> Role:
         """The role of a file, given by its path from the project's root."""
         path = _normal(path)

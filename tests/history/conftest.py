@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from pytest_reliability.history.database import open_for_writing
+from pytest_reliability.history.packing import Bitmap
 from pytest_reliability.history.reading import read_store
 from pytest_reliability.history.records import Outcome, Result, Run, Sighting
 from pytest_reliability.history.writing import RunWriter
@@ -45,6 +46,7 @@ class Stores:
         latest = [
             replace(
                 shard,
+                key=None,
                 plan={names[test] for test in shard.plan},
                 outcomes={names[test]: outcome for test, outcome in shard.outcomes.items()},
             )
@@ -62,11 +64,19 @@ class Stores:
         changes = [
             plain(change)._replace(
                 test=campaign.tests[change.test],
-                symptoms=[(campaign.symptoms[s], s in campaign.flaky) for s in change.symptoms],
+                symptoms=[campaign.symptoms[symptom] for symptom in change.symptoms],
             )
             for change in campaign.changes
         ]
-        return list(campaign.runs.values()), changes, [plain(each) for each in campaign.repeats]
+        results = [
+            (
+                {name for key, name in campaign.tests.items() if key in Bitmap([each.passed])},
+                {campaign.sources[symptom].name for symptom in each.failed},
+            )
+            for each in campaign.results.values()
+        ]
+        repeats = [plain(each) for each in campaign.repeats]
+        return list(campaign.runs.values()), changes, repeats, results, campaign.rulings
 
 
 @pytest.fixture(scope="session")

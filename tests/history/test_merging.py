@@ -6,12 +6,12 @@ import pytest
 from pytest_reliability.history.database import open_for_writing
 from pytest_reliability.history.merging import merge
 from pytest_reliability.history.reading import read_store
-from pytest_reliability.history.records import Run
-from pytest_reliability.history.writing import RunWriter, add_baseline
+from pytest_reliability.history.records import Ruling, Run
+from pytest_reliability.history.writing import RunWriter, add_baseline, add_ruling
 
 
 def random_stores(stores, rng, folder):
-    """Three machines with runs, kills and baselines; and copies taken in the middle of runs."""
+    """Three machines with runs, kills, baselines and rulings; and copies taken during runs."""
     machines, copies = [folder / f"machine{number}.db" for number in range(3)], []
 
     def maybe_copy(path, chance):
@@ -23,6 +23,9 @@ def random_stores(stores, rng, folder):
             now = 1000.0 + rng.randrange(6)  # clocks tie, and go back
             if rng.random() < 0.15:
                 add_baseline(database, now)
+            if rng.random() < 0.2:
+                target = (f"run-{rng.randrange(7)}",)
+                add_ruling(database, Ruling(f"ruling-{number}", now, "set-aside", target, "why"))
             writer = RunWriter(database, Run(f"run-{number}", now, rng.choice("ab"), "env"))
             maybe_copy(path, 0.1)
             writer.update(unseen=("broken.py",) if rng.random() < 0.2 else ())
@@ -69,7 +72,8 @@ def test_merging_equals_recording_in_one_store(stores, path, tmp_path):
         stores.record(path, number, results)
     merge(tmp_path / "out.db", reversed(parts))
     assert stores.meaning(tmp_path / "out.db") == stores.meaning(path)
-    assert len(read_store(tmp_path / "out.db").campaign.flaky) == 2
+    results = read_store(tmp_path / "out.db").campaign.results.values()
+    assert [len(each.failed) for each in results] == [1, 0, 1]
 
 
 @pytest.mark.parametrize(

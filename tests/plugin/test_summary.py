@@ -13,11 +13,10 @@ def section(done):
 def test_the_summary_is_short_and_verbose_gives_every_model_and_fault(shop):
     done = shop.record()
     labels = [line[:15].strip() for line in section(done) if line[:15].strip()]
-    assert labels == [
-        *("This run", "Seen", "Forecast", "Advice", "Growth models", "Efficiency", "Bemar"),
-        *("Recurrence", "Regressions", "Test next", "Limits"),
-    ]
-    assert len(section(done)) <= 17
+    assert labels[:4] == ["Advice", "Forecast", "Seen", "This run"]
+    assert labels[-2:] == ["Test next", "Limits"]
+    assert "No estimate" not in done.text
+    assert len(section(done)) <= 13
     forecast = done.report["forecast"]
     assert f"90% range: {forecast['lower']} to {forecast['upper']}" in done.text
     assert "Code that no test reached: 12%" in done.text
@@ -98,7 +97,7 @@ def test_the_component_where_tests_would_pay_most_is_named_with_its_files(projec
         {"name": "tests/billing", "tests": 30, "faults": 6, "size": 6},
         {"name": "tests/search", "tests": 30, "faults": 0, "size": 2},
     ]
-    assert "Test next tests/billing:" in done.text
+    assert "Test next app/billing/core.py:" in done.text
     assert "Least covered: app/billing/core.py (83%)" in done.text
 
     for by, names in (("auto", "tests/"), ("package", "app/")):

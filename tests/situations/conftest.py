@@ -6,7 +6,7 @@ import pytest
 
 from pytest_reliability.history import summary, tables
 from pytest_reliability.history.database import open_copy
-from pytest_reliability.history.records import PHASES, Outcome
+from pytest_reliability.history.records import PHASES, Definition, Outcome
 
 
 @dataclass
@@ -29,7 +29,7 @@ def stored(project):
             names = tables.test_names(database)
             return [
                 Stored(
-                    names[row.test].partition("::")[2],
+                    Definition.parse(names[row.test]).name.partition("::")[2],
                     Outcome(row.outcome).name.lower(),
                     PHASES[row.phase],
                     row.duration / 1e6,

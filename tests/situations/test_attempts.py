@@ -139,7 +139,8 @@ def test_every_kind_of_failure_under_every_traceback_style(project, unchanged, o
         "test_skipped": "skipped",
     }
     assert first["run"]["unseen"] == ["test_broken.py"]
-    assert len(first["faults"]) == 6
+    assert len(first["faults"]) == 5
+    assert first["blocked"] == ["test_it.py::test_no_fixture"]
     for style in ("short", "line", "native", "no"):
         store = f"--reliability-store=.{style}.db"
         faults = project.record(*arguments, f"--tb={style}", store).report["faults"]

@@ -63,7 +63,7 @@ def test_a_disk_that_fills_up_during_the_run(project, refused):
     assert not run.run.details.finished
 
 
-@pytest.mark.parametrize("module", ["pytest_reliability.plugin.wiring", "_sqlite3"])
+@pytest.mark.parametrize("module", ["pytest_reliability.plugin.recording", "_sqlite3"])
 def test_a_plugin_that_cannot_be_loaded(project, refused, module):
     project.write({"breaks.py": f"import sys\nsys.modules[{module!r}] = None"})
     refused(module, "-p", "breaks")

@@ -6,6 +6,7 @@ import subprocess
 import pytest
 
 from pytest_reliability.sources import fingerprints
+from pytest_reliability.sources.roles import Roles
 
 needs_git = pytest.mark.skipif(not shutil.which("git"), reason="needs git")
 FILES = {"app.py": "LIMIT = 1", "test_it.py": "import app\ndef test_a(): assert app.LIMIT == 1"}
@@ -25,7 +26,7 @@ def commit(project):
 @needs_git
 def test_the_fingerprint_follows_content_through_branches_and_shallow_clones(project, tmp_path):
     def fingerprint(root=project.root):
-        return fingerprints.code_fingerprint(root, (), [root / "report.html"])
+        return fingerprints.fingerprint(root, Roles(), [root / "report.html"])
 
     project.write(FILES | {"data.txt": "1", "report.html": "old"})
     git(project, "init")

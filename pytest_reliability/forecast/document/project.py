@@ -6,15 +6,18 @@ from dataclasses import asdict
 from datetime import datetime, timezone
 from typing import Any
 
+from pytest_reliability.evidence.project import Excused, Fault
 from pytest_reliability.forecast.analysis import ProjectAnalysis
 from pytest_reliability.forecast.document.sequences import sequence_keys
 from pytest_reliability.forecast.document.values import fields, forecast_fields
+from pytest_reliability.history.records import Ruling
 
 _RUN = ("planned", "executed", "failed", "skipped", "complete", "coverage", "stopped_by", "unseen")
 
 
 def no_project_keys() -> dict[str, Any]:
-    lists: dict[str, Any] = {key: [] for key in ("faults", "flaky", "known", "components", "esg")}
+    names = ("faults", "flaky", "known", "not_counted", "blocked", "rulings", "components", "esg")
+    lists: dict[str, Any] = {key: [] for key in names}
     return {"run": fields(None, _RUN), "regression": None, "test_next": None, **lists}
 
 
@@ -31,18 +34,12 @@ def project_keys(project: ProjectAnalysis) -> dict[str, Any]:
             "forecast": forecast_fields(regression.forecast),
         },
         "test_next": project.suggestion and project.suggestion.component.name,
-        "faults": [
-            {
-                **fields(fault, ("id", "title", "stream", "state", "tests")),
-                "open": fault.state != "fixed",
-                "first_seen": datetime.fromtimestamp(
-                    int(fault.first_seen), timezone.utc
-                ).isoformat(),
-            }
-            for fault in evidence.faults
-        ],
+        "faults": [fault_keys(fault) for fault in evidence.faults],
         "flaky": evidence.flaky,
         "known": evidence.known,
+        "not_counted": [excused_keys(each) for each in evidence.excused],
+        "blocked": evidence.blocked,
+        "rulings": [ruling_keys(ruling) for ruling in evidence.rulings],
         "components": [
             {
                 "name": part.name,
@@ -54,3 +51,32 @@ def project_keys(project: ProjectAnalysis) -> dict[str, Any]:
         ],
         "esg": [sequence_keys(model) for model in project.sequences],
     }
+
+
+def fault_keys(fault: Fault) -> dict[str, Any]:
+    return {
+        **fields(fault, ("id", "title", "stream", "state", "tests", "environments")),
+        "confined": fault.is_confined,
+        "open": fault.state != "fixed",
+        "first_seen": moment(fault.first_seen),
+    }
+
+
+def excused_keys(excused: Excused) -> dict[str, Any]:
+    return fields(excused, ("id", "title", "owner", "tests"))
+
+
+def ruling_keys(ruling: Ruling) -> dict[str, Any]:
+    """Runs and rulings go by the start of their uuids."""
+    is_on_faults = ruling.action in ("dismiss", "join", "split")
+    return {
+        "id": ruling.uuid[:8],
+        "at": moment(ruling.at),
+        "action": ruling.action,
+        "targets": [target if is_on_faults else target[:8] for target in ruling.targets],
+        "reason": ruling.reason,
+    }
+
+
+def moment(seconds: float) -> str:
+    return datetime.fromtimestamp(int(seconds), timezone.utc).isoformat()

@@ -10,6 +10,7 @@ import pytest
 from pytest_reliability.plugin.coverage import pause
 from pytest_reliability.plugin.isolation.guard import Guard
 from pytest_reliability.plugin.options import Options
+from pytest_reliability.plugin.root import Project
 from pytest_reliability.sources.search_path import own_imports
 
 if TYPE_CHECKING:
@@ -19,8 +20,9 @@ if TYPE_CHECKING:
 class Measurement:
     """Coverage in one process, from before the conftest files load."""
 
-    def __init__(self, config: pytest.Config, options: Options) -> None:
+    def __init__(self, config: pytest.Config, project: Project, options: Options) -> None:
         self._config = config
+        self._project = project
         self._guard = Guard()
         self._meter: Meter | None = None
         #: The packages or folders under test, as far as anyone named them.
@@ -43,7 +45,7 @@ class Measurement:
             path = sys.path[:]
             sys.path[:0] = map(str, config.getini("pythonpath"))  # pytest 8 adds these later
             try:
-                self._meter = Meter(config.rootpath, config.invocation_params.dir, self.sources)
+                self._meter = Meter(self._project, config.invocation_params.dir, self.sources)
             finally:
                 sys.path[:] = path
             self.sources = self.sources or self._meter.configured_sources
@@ -61,14 +63,14 @@ class Measurement:
                 if pause.is_worthwhile(self._meter.private_units):
                     self._config.pluginmanager.register(pause.Pause())
 
-    def news(self) -> dict[str, tuple[int, str]] | None:
+    def newly_covered(self) -> dict[str, tuple[int, str]] | None:
         """Files that changed since the last call: path -> (units, those covered as a hex bitmap).
 
         None if coverage is not measured, or no longer is.
         """
         if self._meter and not self._guard.problem:
             with self._guard:
-                return self._meter.news()
+                return self._meter.newly_covered()
         return None
 
     def reported_by_pytest_cov(self) -> float | None:

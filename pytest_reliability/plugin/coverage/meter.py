@@ -14,12 +14,11 @@ from coverage.exceptions import ConfigError
 from coverage.files import GlobMatcher, find_python_files, prep_patterns
 
 from pytest_reliability.errors import ReliabilityError
-from pytest_reliability.plugin.coverage.tap import Tap
+from pytest_reliability.plugin.coverage.hits import HitReader
 from pytest_reliability.plugin.coverage.units import FileUnits
 from pytest_reliability.plugin.isolation.mocks import isolated
+from pytest_reliability.plugin.root import Project
 from pytest_reliability.sources import layout
-
-_TESTS = ["*/test_*.py", "*/*_test.py", "*/conftest.py", "*/tests.py"]
 
 
 class Meter:
@@ -29,8 +28,8 @@ class Meter:
     ``coverage run`` has started is only listened to.
     """
 
-    def __init__(self, root: Path, invoked_in: Path, sources: Sequence[str]) -> None:
-        self._root = root
+    def __init__(self, project: Project, invoked_in: Path, sources: Sequence[str]) -> None:
+        self._root, self._roles = project
         self._guessed: list[Path] = []
         self._files: dict[str, FileUnits | None] = {}
         self._changed: set[FileUnits] = set()
@@ -38,10 +37,10 @@ class Meter:
         if running is None and sys.gettrace() is not None:
             raise ReliabilityError("a debugger is tracing")
         self._is_ours = running is None
-        self._base = root if running is None else invoked_in
+        self._base = self._root if running is None else invoked_in
         folders = [str(invoked_in / s) if (invoked_in / s).is_dir() else s for s in sources]
         self._coverage = running or self._start(folders)
-        self._taps = {self._coverage: Tap(self._coverage)}
+        self._readers = {self._coverage: HitReader(self._coverage)}
         self.configured_sources = () if self._guessed else tuple(_sources(self._coverage))
         self.label = ""
 
@@ -52,13 +51,13 @@ class Meter:
     def begin(self, is_worker: bool) -> None:
         """Parse every file in scope, so that those never imported count as not covered."""
         running = coverage.Coverage.current()
-        if running is not None and running not in self._taps:
+        if running is not None and running not in self._readers:
             # On an xdist worker pytest-cov has started a second measurement, and only reports that.
             if is_worker and not self._is_ours:
                 self._take()
-                self._taps.pop(self._coverage).remove()
+                self._readers.pop(self._coverage).remove()
                 self._coverage = running
-            self._taps[running] = Tap(running)
+            self._readers[running] = HitReader(running)
         places = sorted(set(self._places()))
         for place in places:
             namespaces = self._coverage.config.include_namespace_packages or (
@@ -73,10 +72,10 @@ class Meter:
     @property
     def private_units(self) -> int:
         """The size of the code in scope; 0 if the measurement is anyone else's too."""
-        is_private = self._is_ours and len(self._taps) == 1
+        is_private = self._is_ours and len(self._readers) == 1
         return sum(file.units for file in self._files.values() if file) if is_private else 0
 
-    def news(self) -> dict[str, tuple[int, str]]:
+    def newly_covered(self) -> dict[str, tuple[int, str]]:
         """The files whose coverage has changed since the last call."""
         self._take()
         changed, self._changed = self._changed, set()
@@ -84,15 +83,15 @@ class Meter:
 
     def stop(self) -> None:
         """Leave everything as it was."""
-        while self._taps:
-            self._taps.popitem()[1].remove()
+        while self._readers:
+            self._readers.popitem()[1].remove()
         # Under a measurement that was started later, ours has to wait for the interpreter's exit.
         if self._is_ours and coverage.Coverage.current() is self._coverage:
             self._coverage.stop()
 
     def _take(self) -> None:
-        for measuring, tap in self._taps.items():
-            for path, lines, arcs in tap.take():
+        for measuring, reader in self._readers.items():
+            for path, lines, arcs in reader.take():
                 # One that a conftest file started has paused ours, but does not set the scope.
                 if path not in self._files and measuring is self._coverage:
                     isolated(self._file, path)
@@ -119,20 +118,13 @@ class Meter:
         return measuring
 
     def _guess_scope(self, measuring: coverage.Coverage) -> None:
-        self._guessed = layout.product_code(self._root)
+        self._guessed = layout.product_code(self._root, self._roles)
         if not self._guessed:
             raise ReliabilityError("no code was found; name it with --reliability-source")
         config = measuring.config
         # By name as well, in case the tests import an installed copy.
         config.source = [str(place) for place in self._guessed if place.is_dir()]
         config.source_pkgs = [place.stem for place in self._guessed if _is_importable(place)]
-        inner_tests = [
-            f"{folder}/{below}{tests}/*"
-            for folder in config.source
-            for below in ("", "**/")
-            for tests in ("test", "tests")
-        ]
-        config.run_omit = [*config.run_omit, *_TESTS, *inner_tests]
 
     def _places(self) -> Iterator[Path]:
         for place in self._guessed:
@@ -152,6 +144,8 @@ class Meter:
                 not self._include or self._include.match(path)
             )
             name = layout.portable(Path(path), self._root)
+            # A scope that the user has set gives the figure that coverage.py would.
+            wanted = wanted and not (self._guessed and self._roles.of(name) == "test")
             file = FileUnits.parse(path, name, self._coverage) if wanted else None
             self._files[path] = file
             if file:

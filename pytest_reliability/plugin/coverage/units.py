@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import coverage
 from coverage.python import PythonFileReporter
 
-from pytest_reliability.plugin.coverage.tap import Arc
+from pytest_reliability.plugin.coverage.hits import Arc
 
 
 class FileUnits:

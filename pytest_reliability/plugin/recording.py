@@ -20,10 +20,11 @@ from pytest_reliability.plugin.observer import Observer
 from pytest_reliability.plugin.options import Options
 from pytest_reliability.plugin.ordering import Ordering
 from pytest_reliability.plugin.recorder import Recorder
+from pytest_reliability.plugin.root import find_project
 from pytest_reliability.sources.search_path import libraries_first
 
 
-class Wiring:
+class Recording:
     """Made before the conftest files load: they import the project, which counts as coverage."""
 
     def __init__(self, config: pytest.Config, options: Options, guard: Guard) -> None:
@@ -31,7 +32,8 @@ class Wiring:
         self._options = options
         self._guard = guard
         self._analyst = Analyst(libraries_first())
-        self._measurement = Measurement(config, options)
+        self._project = find_project(config, options.sources)
+        self._measurement = Measurement(config, self._project, options)
         config.add_cleanup(self._measurement.stop)
 
     def start(self, session: pytest.Session) -> Callable[[], Conclusion | None] | None:
@@ -42,7 +44,7 @@ class Wiring:
         if hasattr(config, "workerinput"):
             seed = config.workerinput.get("reliability_seed")
         else:
-            recorder = isolated(Recorder, session, chosen, self._guard)
+            recorder = isolated(Recorder, session, self._project, chosen, self._guard)
             seed = recorder.seed
             plugins.register(recorder, "reliability-recorder")
             config.add_cleanup(self._analyst.close)
@@ -54,8 +56,9 @@ class Wiring:
             ordering = Ordering(seed, chosen.budget)
             plugins.register(ordering, "reliability-ordering")
             announce = recorder.begin if recorder else None
-            observer = Observer(chosen, measurement, ordering, self._guard, announce)
+            observer = Observer(self._project, chosen, measurement, ordering, self._guard, announce)
             plugins.register(observer, "reliability-observer")
+            plugins.register(observer.definitions, "reliability-definitions")
         return partial(self._end, recorder) if recorder else None
 
     def _end(self, recorder: Recorder) -> Conclusion | None:

@@ -19,7 +19,7 @@ from pytest_reliability.errors import ReliabilityError
 Arc = tuple[int, int]
 
 
-class Tap:
+class HitReader:
     """Yields each line or arc once, when it is first hit."""
 
     def __init__(self, measuring: coverage.Coverage) -> None:

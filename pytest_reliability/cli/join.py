@@ -1,0 +1,24 @@
+"""Count several faults as one, because one fix cures them all."""
+
+from __future__ import annotations
+
+import argparse
+
+from pytest_reliability.cli.overruling import CountedFaults, add_ruling_options, record
+from pytest_reliability.errors import ReliabilityError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("faults", nargs="+", metavar="FAULT", help="The first keeps its name.")
+    add_ruling_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    counted = CountedFaults(args)
+    causes = list(dict.fromkeys(map(counted.pick, args.faults)))
+    if len(causes) < 2:
+        raise ReliabilityError("name two different faults or more to join")
+    ids = [cause.name.id for cause in causes]
+    symptoms = counted.symptoms(trace for cause in causes for trace in cause.traces)
+    done = f"Joined {', '.join(ids[1:])} to {ids[0]}."
+    return record(args, "join", ids, done, symptoms=symptoms)

@@ -1,0 +1,105 @@
+"""What the commands that list and overrule the evidence share."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import time
+from collections.abc import Iterable
+from contextlib import closing
+from typing import Any
+
+from pytest_reliability.cli.stores import add_store_option, store_path
+from pytest_reliability.errors import ReliabilityError
+from pytest_reliability.evidence.faults import Cause, symptom_names
+from pytest_reliability.evidence.observations import Trace
+from pytest_reliability.evidence.project import read_streams
+from pytest_reliability.history.database import open_for_writing
+from pytest_reliability.history.reading import read_store
+from pytest_reliability.history.records import Action, Ruling
+from pytest_reliability.history.writing import add_ruling
+from pytest_reliability.phrases import printable
+from pytest_reliability.report import listings
+
+
+def add_listing_options(parser: argparse.ArgumentParser) -> None:
+    """Add --store and --json."""
+    add_store_option(parser)
+    parser.add_argument("--json", action="store_true", help="Print JSON instead of text.")
+
+
+def add_ruling_options(parser: argparse.ArgumentParser) -> None:
+    """Add --reason, --store and --json."""
+    parser.add_argument("--reason", required=True, type=_reason, help="Why. Kept in the history.")
+    add_listing_options(parser)
+
+
+def show(args: argparse.Namespace, key: str, value: Any, text: str) -> int:
+    """Print a value as JSON under a key, or else the text."""
+    print(json.dumps({"format": 1, key: value}, indent=2) if args.json else text)
+    return 0
+
+
+def pick(given: str, ids: Iterable[str], noun: str) -> str:
+    """The one id that starts with what the user typed."""
+    found = sorted(each for each in ids if given and each.startswith(given.lower()))
+    if len(found) != 1:
+        problem = f"{len(found)} {noun}s have an id" if found else f"no {noun} has an id"
+        raise ReliabilityError(
+            f"{problem} that starts with '{printable(given)}'; "
+            f"pytest-reliability {noun}s lists them"
+        )
+    return found[0]
+
+
+def record(
+    args: argparse.Namespace,
+    action: Action,
+    targets: Iterable[str],
+    done: str,
+    *,
+    symptoms: Iterable[str] = (),
+    parted: Iterable[str] = (),
+) -> int:
+    """Add a ruling to the store, and say what was ``done`` and how to undo it."""
+    ruling = Ruling(
+        os.urandom(16).hex(),
+        time.time(),
+        action,
+        tuple(targets),
+        args.reason,
+        tuple(sorted(symptoms)),
+        tuple(sorted(parted)),
+    )
+    with closing(open_for_writing(store_path(args))) as database:
+        add_ruling(database, ruling)
+    (row,) = listings.rulings([ruling], with_undoing=True)
+    back = "" if action == "undo" else f" Nothing was deleted; the ruling to undo is {row['id']}."
+    return show(args, "ruling", row, done + back)
+
+
+def _reason(text: str) -> str:
+    if not text.strip():
+        raise argparse.ArgumentTypeError("give a few words for whoever reads the history later")
+    return text.strip()
+
+
+class CountedFaults:
+    """The faults that count in a store's current campaign."""
+
+    def __init__(self, args: argparse.Namespace) -> None:
+        self.streams = read_streams(read_store(store_path(args)))
+
+    def pick(self, given: str) -> Cause:
+        """The fault whose id starts with what the user typed."""
+        trails = self.streams.trails
+        if any(cause.name.id.startswith(given or " ") for cause in self.streams.dismissed):
+            raise ReliabilityError(
+                f"fault {given} is dismissed; pytest-reliability undo restores it"
+            )
+        return trails[pick(given, trails, "fault")].cause
+
+    def symptoms(self, traces: Iterable[Trace]) -> set[str]:
+        """What a ruling knows some failures by."""
+        return {name for trace in traces for name in symptom_names(trace, self.streams.seen)}

@@ -1,0 +1,172 @@
+"""What each test did on each revision in each leg, without the accidents of how it was run."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
+from itertools import pairwise
+
+from pytest_reliability.capture.failure import Failure
+from pytest_reliability.evidence.identities import Identities, Version
+from pytest_reliability.evidence.legs import Leg, find_legs
+from pytest_reliability.evidence.revisions import Revision, Revisions
+from pytest_reliability.grouping.identity import signature
+from pytest_reliability.history.packing import Bitmap
+from pytest_reliability.history.records import Campaign, Change
+
+
+@dataclass(eq=False)
+class Trial:
+    """All runs of one revision in one leg. Their order says nothing."""
+
+    revision: Revision
+    leg: Leg
+    #: The place of its last run among the campaign's runs.
+    last: int = 0
+    #: In its leg: the trial of the revision before, and the one whose last run came next.
+    previous: Trial | None = field(default=None, repr=False)
+    next: Trial | None = field(default=None, repr=False)
+    bitmaps: list[bytes] = field(default_factory=list)
+    #: The ways in which each test failed.
+    failed: dict[int, list[Trace]] = field(default_factory=lambda: defaultdict(list))
+
+    @cached_property
+    def passed(self) -> Bitmap:
+        """The keys of the stored tests that passed."""
+        return Bitmap(self.bitmaps)
+
+    def later(self) -> Iterator[Trial]:
+        """The trials of its leg whose last runs came after its own."""
+        trial = self.next
+        while trial:
+            yield trial
+            trial = trial.next
+
+
+@dataclass(eq=False)
+class Trace:
+    """One test failing in one way, wherever and under whatever name it did so."""
+
+    test: int
+    #: Told as if the test had never moved.
+    failure: Failure
+    #: Its first sighting.
+    first: Change
+    #: Whether the test draws fresh input, so that a pass does not contradict the failure.
+    is_fresh: bool
+    symptoms: set[int] = field(default_factory=set)
+    #: Where it was seen, each with the versions of the test that showed it.
+    trials: dict[Trial, set[Version]] = field(default_factory=dict)
+
+
+class Observations:
+    """A campaign's results by test, revision and leg."""
+
+    def __init__(self, campaign: Campaign, last_run: int | None = None) -> None:
+        self.campaign = campaign
+        self.revisions = Revisions(campaign.runs)
+        last_run = next(reversed(list(campaign.runs)), None) if last_run is None else last_run
+        #: The revisions that the report is about.
+        self.current = [] if last_run is None else self.revisions.current(last_run)
+        self.identities = Identities(campaign, self.revisions, self.current)
+        self._passed_in = cache(lambda run: Bitmap([campaign.results[run].passed]))
+        self.trial_of = self._trials()
+        self._traces: dict[tuple[int, int], Trace] = {}
+        #: The campaign's changes, with tests by their numbers.
+        self.changes = list(self._numbered_changes())
+        self.traces = list(dict.fromkeys(self._traces.values()))
+        self._add_failures()
+
+    def traces_of(self, change: Change) -> list[Trace]:
+        """The failures of one of `changes`."""
+        return [self._traces[change.test, symptom] for symptom in change.symptoms]
+
+    def passing(self, trial: Trial, test: int) -> set[Version]:
+        """The versions of a test that passed in a trial."""
+        identities, package = self.identities, trial.revision.package
+        return {
+            identities.version(test, key)
+            for key in identities.keys[test]
+            if key in trial.passed and identities.of(package, key) == test
+        }
+
+    def was_retried(self, trace: Trace) -> bool:
+        """Whether a test went on to pass in the very run in which a trace first showed."""
+        passed = self._passed_in(trace.first.run)
+        return any(key in passed for key in self.identities.keys[trace.test])
+
+    def _trials(self) -> dict[int, Trial]:
+        legs = find_legs(self.campaign, self.revisions)
+        trials: dict[tuple[Revision, Leg], Trial] = {}
+        found = {}
+        for place, (key, run) in enumerate(self.campaign.runs.items()):
+            where = self.revisions.of[key], legs[run.environment]
+            trial = found[key] = trials.setdefault(where, Trial(*where))
+            trial.last = place
+            trial.bitmaps.append(self.campaign.results[key].passed)
+        by_leg = defaultdict(list)
+        for trial in trials.values():
+            by_leg[trial.leg].append(trial)
+        for own in by_leg.values():
+            for before, trial in pairwise(sorted(own, key=lambda trial: trial.revision.number)):
+                trial.previous = before
+            for trial, after in pairwise(sorted(own, key=lambda trial: trial.last)):
+                trial.next = after
+        return found
+
+    def _numbered_changes(self) -> Iterator[Change]:
+        known: dict[tuple[int, str], Trace] = {}
+        for stored in self.campaign.changes:
+            test = self.identities.of(self.revisions.of[stored.run].package, stored.test)
+            if test is None:
+                continue
+            yield (change := stored._replace(test=test))
+            for symptom in change.symptoms:
+                if (test, symptom) not in self._traces:
+                    failure = Failure.from_dict(self.campaign.symptoms[symptom])
+                    failure = _renamed(failure, self.identities.first_names[test])
+                    is_fresh = bool(self.campaign.traits[change.traits].get("fresh"))
+                    new = Trace(test, failure, change, is_fresh)
+                    trace = known.setdefault((test, signature(failure)), new)
+                    trace.symptoms.add(symptom)
+                    self._traces[test, symptom] = trace
+
+    def _add_failures(self) -> None:
+        for run, trial in self.trial_of.items():
+            for symptom in self.campaign.results[run].failed:
+                key = self.campaign.sources[symptom].test
+                if (test := self.identities.of(trial.revision.package, key)) is None:
+                    continue
+                trace = self._traces[test, symptom]
+                if trial not in trace.trials:
+                    trace.trials[trial] = set()
+                    trial.failed[test].append(trace)
+                trace.trials[trial].add(self.identities.version(test, key))
+
+
+def _renamed(failure: Failure, name: str) -> Failure:
+    """The failure as the test would have shown it under another name."""
+    if failure.test == name:
+        return failure
+    (old_file, old), (new_file, new) = map(_file_and_function, (failure.test, name))
+    errors = tuple(
+        replace(
+            error,
+            message=error.message.replace(failure.test, name),
+            frames=tuple(
+                replace(f, path=new_file, function=new if f.function == old else f.function)
+                if f.origin == "test" and f.path == old_file
+                else f
+                for f in error.frames
+            ),
+        )
+        for error in failure.errors
+    )
+    return replace(failure, test=name, errors=errors)
+
+
+def _file_and_function(nodeid: str) -> tuple[str, str]:
+    file, _, rest = nodeid.partition("::")
+    return file, rest.partition("[")[0].replace("::", ".")

@@ -1,0 +1,121 @@
+"""Whose failure it is: the product's, its test's, the environment's, or chance's."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import Literal
+
+from pytest_reliability.capture.failure import Error, Failure
+from pytest_reliability.evidence.observations import Observations, Trace, Trial
+from pytest_reliability.grouping.clues import root_error
+
+Owner = Literal["product", "test", "environment", "flaky"]
+
+#: How many later trials may show that a failure was its test's. Other branches come in between.
+_LOOK_AHEAD = 20
+#: unittest prepares a test inside what pytest takes for its body.
+_PREPARATION = re.compile(r"(.*\.)?(setUp|asyncSetUp)")
+_SERVICE_ERROR = re.compile(r"(\w*Connect\w*Error|gaierror|URLError|ServerSelectionTimeoutError)")
+_SERVICE_MESSAGE = re.compile(
+    r"connection (refused|failed|to server)|(could not|can't|unable to|cannot) connect", re.I
+)
+
+
+class Owners:
+    """Judges each trace of a campaign."""
+
+    def __init__(self, seen: Observations) -> None:
+        self._seen = seen
+        #: For each trace that is the product's: the trials in which it counts.
+        self.counted: dict[Trace, list[Trial]] = {}
+        blocked = {trace for trace in seen.traces if _kept_from_running(trace.failure)}
+        # What else went wrong in that attempt, such as its teardown, follows from this.
+        for change in seen.changes if blocked else ():
+            if change.symptoms and not blocked.isdisjoint(traces := seen.traces_of(change)):
+                blocked.update(trace for trace in traces if trace.first is change)
+        self.of: dict[Trace, Owner] = dict.fromkeys(blocked, "environment")
+        self.of |= {t: "environment" for t in seen.traces if t not in blocked and self._outage(t)}
+        for trace in seen.traces:
+            if trace not in self.of:
+                self.of[trace] = self._judge(trace)
+
+    def ran(self, trial: Trial, test: int) -> bool:
+        """Whether a test passed or failed in a trial, and was not kept from running."""
+        failed = trial.failed.get(test, ())
+        is_tested = any(self.of.get(trace) != "environment" for trace in failed)
+        return is_tested or bool(self._seen.passing(trial, test))
+
+    def went_away(self, trace: Trace, trial: Trial) -> Iterator[Trial]:
+        """The trials of a leg, run after one that showed a trace, in which its test did not."""
+        return (t for t in trial.later() if t not in trace.trials and self.ran(t, trace.test))
+
+    def flips(self, trace: Trace, trial: Trial) -> bool:
+        """Whether the very same test also passed in a trial that showed a trace."""
+        passing = self._seen.passing(trial, trace.test)
+        return not trace.is_fresh and not passing.isdisjoint(trace.trials[trial])
+
+    def _outage(self, trace: Trace) -> bool:
+        """A service or setting that a test's body missed for a while, and then found."""
+        error = root_error(trace.failure)
+        if trace.failure.named or not _lacks_a_service(error):
+            return False
+        is_direct = all(frame.origin != "code" for frame in error.frames)
+        return any(
+            self._seen.passing(other, trace.test)
+            and (is_direct or _same_product(trial, other) or other is trial)
+            for trial in trace.trials
+            for other in chain([trial], trial.later())
+        )
+
+    def _judge(self, trace: Trace) -> Owner:
+        flaky_legs = {trial.leg for trial in trace.trials if self.flips(trace, trial)}
+        steady = [trial for trial in trace.trials if trial.leg not in flaky_legs]
+        if not steady:
+            return "flaky"
+        if self._cured_by_an_edit(trace, steady):
+            return "test"
+        self.counted[trace] = steady
+        return "product"
+
+    def _cured_by_an_edit(self, trace: Trace, trials: list[Trial]) -> bool:
+        """Whether a failure went away for good while the product stayed as it was."""
+        if trace.is_fresh or self._seen.identities.has_random_cases(trace.test):
+            return False
+        failing = {trial.revision for trial in trials}
+        end = max(trial.last for trial in trials)
+        last_in_leg = {trial.leg: trial for trial in sorted(trials, key=lambda trial: trial.last)}
+        return any(
+            _same_product(trial, later) and later.last > end
+            for trial in last_in_leg.values()
+            for later in islice(self.went_away(trace, trial), _LOOK_AHEAD)
+            if later.revision not in failing
+        )
+
+
+def _same_product(one: Trial, other: Trial) -> bool:
+    return one.revision.product is not None and one.revision.product == other.revision.product
+
+
+def _kept_from_running(failure: Failure) -> bool:
+    """Whether a test's body never began, for a reason that was not raised in the product."""
+    frames = [frame for frame in failure.errors[0].frames if frame.origin != "library"]
+    is_preparing = bool(frames and _PREPARATION.fullmatch(frames[0].function))
+    if failure.phase != "setup" and not (failure.phase == "call" and is_preparing):
+        return False
+    error = root_error(failure)
+    in_product = any(f.origin == "code" for each in failure.errors for f in each.frames)
+    return not in_product or _lacks_a_service(error)
+
+
+def _lacks_a_service(error: Error) -> bool:
+    """Whether something outside did not answer, or a variable of the environment is not set."""
+    last = error.frames[-1] if error.frames else None
+    if last and last.origin == "code" and last.statement.startswith("raise"):
+        return False
+    if error.type == "KeyError":
+        return any("environ[" in frame.statement for frame in error.frames[-2:])
+    return error.type != "AssertionError" and bool(
+        _SERVICE_ERROR.fullmatch(error.type) or _SERVICE_MESSAGE.search(error.message)
+    )

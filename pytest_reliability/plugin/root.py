@@ -1,0 +1,64 @@
+"""Where the project under test begins, whatever pytest took for its root directory."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+from pytest_reliability.sources.git import checkout_of
+from pytest_reliability.sources.project_roles import project_roles, read_roles
+from pytest_reliability.sources.roles import Roles
+
+_MARKERS = ("pytest.ini", "pytest.toml", "pyproject.toml", "tox.ini", "setup.cfg", "setup.py")
+
+
+class Project(NamedTuple):
+    """The project under test."""
+
+    root: Path
+    roles: Roles
+
+
+def find_project(config: pytest.Config, sources: tuple[str, ...]) -> Project:
+    """The project that holds the tests that were asked for.
+
+    pytest's root directory moves with ``--rootdir``, with ``-c``, and with any option of a plugin
+    whose value is a path that exists, as a store does from its second run on.
+    """
+    here, start = config.invocation_params.dir, _start(config)
+    if config.inipath and start.is_relative_to(config.inipath.parent):
+        root = config.inipath.parent
+    else:
+        root = _nearest_root(start) or (here if start.is_relative_to(here) else start)
+    if config.inipath is None:
+        return Project(root, read_roles(root, sources))
+    patterns, testpaths = config.getini("python_files"), config.getini("testpaths")
+    return Project(root, project_roles(root, patterns, testpaths, sources))
+
+
+def folder_in_checkout(root: Path) -> str | None:
+    """The path of a project from the top of its git checkout: "" for the top, None outside git."""
+    top = checkout_of(root)
+    return "/".join(Path(os.path.realpath(root)).relative_to(top).parts) if top else None
+
+
+def _start(config: pytest.Config) -> Path:
+    """The folder that holds every path given as a test."""
+    here, asked = config.invocation_params.dir, config.known_args_namespace
+    # A value of an option that a conftest file declares still passes for a path here.
+    paths = [os.path.normpath(here / str(arg).partition("::")[0]) for arg in asked.file_or_dir]
+    folders = [p if os.path.isdir(p) else os.path.dirname(p) for p in paths if os.path.exists(p)]
+    for home in (here, config.rootpath):
+        if inside := [folder for folder in folders if Path(folder).is_relative_to(home)]:
+            return Path(os.path.commonpath(inside))
+    return Path(folders[0]) if folders else here
+
+
+def _nearest_root(start: Path) -> Path | None:
+    for folder in (start, *start.parents):
+        if any(os.path.exists(folder / name) for name in (*_MARKERS, ".git")):
+            return folder
+    return None
