@@ -5,13 +5,16 @@ Importing this package loads the standard library only.
 PYTEST_DONT_REWRITE: or pytest warns if this was imported before it started.
 """
 
+from collections.abc import Mapping
 from os import PathLike
 
-from esg.errors import DriverError, EsgError, LimitError, ModelError
+from esg.errors import DriverError, EsgError, LimitError, ModelError, NotReached
 from esg.execution.campaign import added_tests, sequences
 from esg.execution.driver import Refused
+from esg.execution.paths import follow
 from esg.execution.running import Results, run
 from esg.execution.sequence import Sequence, SequenceFailure
+from esg.execution.steps import Step
 from esg.execution.usage import usage_walks
 from esg.generation.counting import Counts, count
 from esg.generation.coverage import Coverage, coverage
@@ -26,16 +29,19 @@ __all__ = [
     "LimitError",
     "Model",
     "ModelError",
+    "NotReached",
     "Refused",
     "Results",
     "Sequence",
     "SequenceFailure",
+    "Step",
     "Suite",
     "added_tests",
     "count",
     "coverage",
     "event_sequences",
     "faulty_pairs",
+    "follow",
     "generate",
     "load",
     "run",
@@ -44,8 +50,25 @@ __all__ = [
 ]
 
 
-def load(path: str | PathLike[str]) -> Model:
-    """Read a model from a file in any of the formats of `esg.formats`."""
+def load(
+    path: str | PathLike[str],
+    *more: str | PathLike[str],
+    start: str | None = None,
+    select: str | int | None = None,
+    bound: int | Mapping[str, int] | None = None,
+) -> Model:
+    """Read a model from a file in any of the formats of `esg.formats`.
+
+    Args:
+        more: Further GraphWalker files, which shared states join to the first.
+        start: The state, vertex or edge at which a state machine starts, if not the file's own.
+        select: The name or number of the one model to read, in a file that has several.
+        bound: How far from 0 counters are explored: one number, or one for each by name.
+
+    Raises:
+        EsgError: A file cannot be read, or has unreachable events or dead ends. The message
+            gives the line.
+    """
     from esg import formats
 
-    return formats.load(path)
+    return formats.load(path, *more, start=start, select=select, bound=bound)

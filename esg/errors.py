@@ -9,6 +9,14 @@ class ModelError(EsgError):
     """A model cannot be read, or no tests can be made from it."""
 
 
+class ReadError(ModelError):
+    """A defect of the file being read. Whoever opened the file adds its path."""
+
+    def __init__(self, message: str, line: int | None = None) -> None:
+        super().__init__(message)
+        self.line = line
+
+
 class LimitError(EsgError):
     """A suite is too large to list."""
 
@@ -17,11 +25,25 @@ class DriverError(EsgError):
     """A driver does not fit its model."""
 
 
+class NotReached(Exception):
+    """Values that only the driver knows kept a test from its path. That is no fault."""
+
+
 def printable(text: str) -> str:
     """Spell out control characters, so that a user's text cannot steer a terminal."""
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def shown(value: object) -> str:
+    """A user's value as a message quotes it: short, and without control characters."""
+    text = repr(value)
+    return text if len(text) <= 80 else text[:77] + "..."
+
+
+def over_limit(what: str, limit: int, line: int | None = None) -> ReadError:
+    return ReadError(f"too many {what}: the limit is {limit:,}", line)
 
 
 def require_whole(value: object, name: str, least: int) -> None:

@@ -1,10 +1,17 @@
 """A sound model with its symbols numbered: the form that the algorithms work on."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from functools import lru_cache
+from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+from esg.arcs import ENTRY, EXIT, digraph
 from esg.errors import ModelError
-from esg.model import ENTRY, EXIT, Model
+from esg.model import Model
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 Walk = tuple[int, ...]
 
@@ -24,18 +31,20 @@ class Graph:
         self.exit = len(self.nodes) - 1
         number = {node: symbol for symbol, node in enumerate(self.nodes)}
         self.successors = [sorted(number[t] for t in model.successors[n]) for n in self.nodes]
-        predecessors: list[list[int]] = [[] for _ in self.nodes]
         # For each symbol, the events that may follow it, each with its nodes.
         self.choices: list[dict[str, list[int]]] = [{} for _ in self.nodes]
         for source, targets in enumerate(self.successors):
             for target in targets:
-                predecessors[target].append(source)
                 if target != self.exit:
                     self.choices[source].setdefault(self.events[target], []).append(target)
+        self._untested = [model.untested.get(node, frozenset()) for node in self.nodes]
         # Ambiguous: the events so far do not always tell which node a user is at.
         self.ambiguous = any(len(n) > 1 for choice in self.choices for n in choice.values())
-        self._towards_entry, self.from_entry = _shortest_paths(0, self.successors)
-        self._towards_exit, self.to_exit = _shortest_paths(self.exit, predecessors)
+        self.arcs = digraph(
+            (source, target) for source, targets in enumerate(self.successors) for target in targets
+        )
+        self._towards_entry, self.from_entry = _shortest_paths(0, self.arcs)
+        self._towards_exit, self.to_exit = _shortest_paths(self.exit, self.arcs.reverse(copy=False))
 
     def path_to(self, symbol: int) -> Walk:
         """A shortest walk from the entry to `symbol`. Its prefixes are such walks too."""
@@ -54,6 +63,10 @@ class Graph:
             if len(walk) < full:
                 pending += [(*walk, symbol) for symbol in reversed(self.successors[walk[-1]])]
 
+    def spell(self, walk: Walk) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """A walk's events, and its nodes."""
+        return tuple(self.events[s] for s in walk), tuple(self.nodes[s] for s in walk)
+
     def advance(self, symbols: Iterable[int], event: str) -> frozenset[int]:
         """Where a user may be after `event`, having been at any of `symbols`."""
         return frozenset(t for symbol in symbols for t in self.choices[symbol].get(event, ()))
@@ -68,8 +81,8 @@ class Graph:
         return symbols
 
     def legal_events(self, symbols: Iterable[int]) -> set[str]:
-        """The events that may follow any of `symbols`."""
-        return {event for symbol in symbols for event in self.choices[symbol]}
+        """The events that may follow any of `symbols`, whether or not tests take them there."""
+        return {e for symbol in symbols for e in (*self.choices[symbol], *self._untested[symbol])}
 
     def illegal_events(self, symbols: Iterable[int]) -> list[str]:
         """The events that may follow none of `symbols`, sorted."""
@@ -78,19 +91,12 @@ class Graph:
 
     def longest_walk(self) -> int | None:
         """The number of symbols in the longest walk; None if the model has a loop."""
-        waiting = [0] * len(self.nodes)
-        for targets in self.successors:
-            for target in targets:
-                waiting[target] += 1
-        layer, layers = [0], 0
-        while layer:
-            layers += 1
-            sources, layer = layer, []
-            for target in (t for source in sources for t in self.successors[source]):
-                waiting[target] -= 1
-                if not waiting[target]:
-                    layer.append(target)
-        return None if any(waiting) else layers
+        import networkx as nx
+
+        try:
+            return sum(1 for _ in nx.topological_generations(self.arcs))
+        except nx.NetworkXUnfeasible:
+            return None
 
 
 def graph_of(model: Model) -> Graph:
@@ -103,16 +109,13 @@ def graph_of(model: Model) -> Graph:
 _cached_graph = lru_cache(maxsize=16)(Graph)
 
 
-def _shortest_paths(root: int, neighbours: Sequence[list[int]]) -> tuple[list[int], list[int]]:
-    """Breadth-first search: each symbol's next step towards `root`, and its distance in arcs."""
-    parents, distances = [-1] * len(neighbours), [-1] * len(neighbours)
-    distances[root] = 0
-    queue = [root]
-    for symbol in queue:
-        for neighbour in neighbours[symbol]:
-            if distances[neighbour] < 0:
-                parents[neighbour], distances[neighbour] = symbol, distances[symbol] + 1
-                queue.append(neighbour)
+def _shortest_paths(root: int, arcs: nx.DiGraph[int]) -> tuple[list[int], list[int]]:
+    """Each symbol's next step towards `root`, and its distance in arcs."""
+    import networkx as nx
+
+    parents, distances = [-1] * len(arcs), [0] * len(arcs)
+    for parent, symbol in nx.bfs_edges(arcs, root):
+        parents[symbol], distances[symbol] = parent, distances[parent] + 1
     return parents, distances
 
 

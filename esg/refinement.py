@@ -1,31 +1,33 @@
-"""Replace an event by a sub-model (the refinement of Belli et al., 2010)."""
+"""Replace a node by a sub-model (the refinement of Belli et al., 2010).
 
+This works on models as `Model.to_dict` gives them. Every use keeps its probability.
+"""
+
+from collections import defaultdict
+from typing import Any
+
+from esg.arcs import ENTRY, EXIT, Arc
 from esg.errors import ModelError
-from esg.model import ENTRY, EXIT, Arc, Model
+
+Plain = dict[str, Any]
 
 
-def refine(model: Model, event: str, submodel: Model) -> Model:
-    """See `Model.refine`. Every use of the refined model keeps its probability."""
-    nodes = [node for node, name in model.events.items() if name == event]
-    if not nodes and event in model.events:
-        nodes = [event]
-    if not nodes:
-        raise ModelError(f"model {model.name!r} has no event {event!r} to refine")
-    submodel.validate()
-    for node in nodes:
-        model = _refine_node(model, node, submodel)
-    return model
-
-
-def _refine_node(model: Model, node: str, submodel: Model) -> Model:
-    if node in model.checks:
+def refine_node(model: Plain, node: str, submodel: Plain) -> Plain:
+    """The arcs of the refined model, and all that it says of single nodes."""
+    for key in ("checks", "guards", "actions"):
+        if node in model.get(key, {}):
+            raise ModelError(
+                f"{node!r} cannot be refined while it has the {key[:-1]} {model[key][node]!r}: "
+                f"move the {key[:-1]} into the sub-model"
+            )
+    if EXIT in submodel.get("guards", {}):
         raise ModelError(
-            f"{node!r} cannot be refined while it has the check {model.checks[node]!r}: "
-            "move the check into the sub-model"
+            f"the sub-model of {node!r} has a guard on its exit, which only a model may"
         )
-    inner = {subnode: f"{node}/{subnode}" for subnode in submodel.events}
+    events, subevents = _events(model), _events(submodel)
+    inner = {subnode: f"{node}/{subnode}" for subnode in subevents}
     for name in inner.values():
-        if name in model.events:
+        if name in events:
             raise ModelError(f"refining {node!r} would make a second node {name!r}: rename it")
 
     # The sub-model is wired in between two junctions, which are then bypassed.
@@ -40,23 +42,29 @@ def _refine_node(model: Model, node: str, submodel: Model) -> Model:
         shares[junctions[source], junctions[target]] = share
     shares = _bypass(_bypass(shares, way_in), way_out)
 
-    events = {other: event for other, event in model.events.items() if other != node}
-    return Model(
-        list(shares),
-        name=model.name,
-        events=events | {inner[subnode]: event for subnode, event in submodel.events.items()},
-        weights=shares if model.weights or submodel.weights else None,
-        checks={**model.checks, **{inner[n]: check for n, check in submodel.checks.items()}},
-    )
-
-
-def _shares(model: Model) -> dict[Arc, float]:
-    """The probability of each arc, given its source."""
-    totals = {
-        source: sum(model.weights.get((source, target), 1.0) for target in targets)
-        for source, targets in model.successors.items()
+    weighted = any(len(arc) == 3 for arc in (*model["arcs"], *submodel["arcs"]))
+    refined: Plain = model | {
+        "arcs": [[*arc, share][: 2 + weighted] for arc, share in shares.items()]
     }
-    return {arc: model.weights.get(arc, 1.0) / (totals[arc[0]] or 1.0) for arc in model.arcs}
+    refined["events"] = {other: event for other, event in events.items() if other != node}
+    for key in ("events", "checks", "guards", "actions", "untested"):
+        added = subevents if key == "events" else submodel.get(key, {})
+        refined[key] = refined.get(key, {}) | {inner[n]: added[n] for n in added if n in inner}
+    return refined
+
+
+def _events(model: Plain) -> dict[str, str]:
+    linked = {node: node for arc in model["arcs"] for node in arc[:2] if node not in (ENTRY, EXIT)}
+    return linked | dict(model["events"])
+
+
+def _shares(model: Plain) -> dict[Arc, float]:
+    """The probability of each arc, given its source."""
+    weights = {(source, target): sum(rest or [1.0]) for source, target, *rest in model["arcs"]}
+    totals: dict[str, float] = defaultdict(float)
+    for (source, _), weight in weights.items():
+        totals[source] += weight
+    return {arc: weight / (totals[arc[0]] or 1.0) for arc, weight in weights.items()}
 
 
 def _bypass(shares: dict[Arc, float], junction: str) -> dict[Arc, float]:

@@ -8,6 +8,9 @@ from typing import NoReturn
 from esg.cli import model_commands, run_command, suite_commands
 from esg.errors import EsgError
 from esg.execution.campaign import DEFAULT_MAX_EVENTS
+from esg.execution.shrinking import DEFAULT_TRIES
+from esg.formats import READABLE
+from esg.machine.bounds import OTHERS
 
 
 class _Parser(argparse.ArgumentParser):
@@ -20,7 +23,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = _Parser(
         prog="esg",
         description="Make the shortest test suites from an event sequence graph.",
-        epilog="Models are .esg, .json, .csv, .dot, .mxe or .graphml files.",
+        epilog=f"Models are files that end in {', '.join(READABLE)}.",
         allow_abbrev=False,
     )
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
@@ -31,6 +34,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         sub.set_defaults(command=command)
         several = "+" if name == "check" else None
         sub.add_argument("model", type=Path, nargs=several, metavar="MODEL")
+        _choices(sub)
         return sub
 
     add(model_commands.check, "name syntax errors, unreachable events and dead ends")
@@ -72,11 +76,16 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
 
     sub = add(run_command.run, "run the tests without pytest")
     sub.add_argument(
-        "driver", metavar="DRIVER", help="FILE.py:NAME or MODULE:NAME, called to start each test"
+        "driver",
+        metavar="DRIVER",
+        help="FILE.py:NAME or MODULE:NAME, called to start each test; or an AltWalker test folder",
     )
     _length(sub, 2, "run lengths 2 to K")
     _kind(sub)
     _max_events(sub, DEFAULT_MAX_EVENTS, "keep each CES to N events (default: %(default)s)")
+    sub.add_argument("--chain", action="store_true", help="restart only where a test must")
+    purpose = "tries to find the shortest path to each fault (default: %(default)s)"
+    sub.add_argument("--shrink", type=_whole(0), default=DEFAULT_TRIES, metavar="N", help=purpose)
     _json(sub)
     return parser.parse_args(argv)
 
@@ -92,6 +101,21 @@ def _whole(least: int) -> Callable[[str], int]:
     return convert
 
 
+def _bound(text: str) -> tuple[str, int]:
+    name, _, most = text.rpartition("=")
+    return name or OTHERS, _whole(0)(most)
+
+
+def _choices(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading the model").add_argument
+    purpose = "a further GraphWalker file of the same model; may be repeated"
+    add("--with", dest="more", type=Path, action="append", default=[], metavar="FILE", help=purpose)
+    add("--start", metavar="NAME", help="the state, vertex or edge at which tests start")
+    add("--select", metavar="NAME", help="the one model to read from a file, by name or number")
+    purpose = "explore counters, or the one named, from -N to N; may be repeated"
+    add("--bound", type=_bound, action="append", default=[], metavar="[NAME=]N", help=purpose)
+
+
 def _length(parser: argparse.ArgumentParser, default: int, purpose: str) -> None:
     purpose += f" (default: {default})"
     parser.add_argument(
@@ -100,8 +124,10 @@ def _length(parser: argparse.ArgumentParser, default: int, purpose: str) -> None
 
 
 def _kind(parser: argparse.ArgumentParser) -> None:
-    purpose = "legal tests, tests that end in an illegal event, or both (default: all)"
-    parser.add_argument("--kind", choices=("ces", "fces", "all"), default="all", help=purpose)
+    purpose = (
+        "legal tests, tests that end in an illegal event, both (the default), or each edge once"
+    )
+    parser.add_argument("--kind", choices=("ces", "fces", "all", "edges"), help=purpose)
 
 
 def _max_events(parser: argparse.ArgumentParser, default: int | None, purpose: str) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from esg import formats
 from esg.cli.console import complain, counted, deliver, say
-from esg.cli.loading import model_from
+from esg.cli.loading import choices_of, model_from
 from esg.errors import EsgError, printable
 from esg.generation.counting import count, spell
 from esg.model import Model
@@ -21,7 +21,9 @@ def check(arguments: Namespace) -> int:
     status = 0
     for path in arguments.model:
         try:
-            model, problems, notes = formats.read(path)
+            model, problems, notes = formats.read(
+                path, *arguments.more, choices=choices_of(arguments)
+            )
         except EsgError as error:
             problems = [str(error)]
         for problem in problems:
@@ -35,7 +37,7 @@ def check(arguments: Namespace) -> int:
 
 
 def stats(arguments: Namespace) -> int:
-    with model_from(arguments.model) as model:
+    with model_from(arguments) as model:
         last = count(model, arguments.length)
         rows = [count(model, k) for k in range(2, min(last.length, _TABLE_LENGTHS + 1))] + [last]
         if arguments.json:
@@ -64,7 +66,7 @@ def draw(arguments: Namespace) -> int:
         raise EsgError(f"cannot draw {arguments.output}: use .{', .'.join(PICTURES)}")
     if arguments.output is None and kind != "dot" and sys.stdout.isatty():
         raise EsgError(f"say where the picture goes, as in '-o model.{kind}'")
-    with model_from(arguments.model, sound=False) as model:
+    with model_from(arguments, sound=False) as model:
         text = (to_svg if kind == "svg" else to_dot)(model, faulty_pairs=arguments.faulty_pairs)
         picture = text if kind in ("svg", "dot") else _graphviz(text, kind)
         deliver(picture, arguments.output, arguments.model)
@@ -73,18 +75,23 @@ def draw(arguments: Namespace) -> int:
 
 def convert(arguments: Namespace) -> int:
     kind = _format(arguments, "esg")
-    with model_from(arguments.model, sound=False) as model:
+    with model_from(arguments, sound=False) as model:
         deliver(formats.to_text(model, f".{kind}"), arguments.output, arguments.model)
         if kind == "csv" and model.checks:
             complain("note: a matrix cannot hold the model's checks; .esg and .json can")
+        if kind not in ("esg", "json") and model.untested:
+            complain("note: untested events become illegal in this format; not in .esg and .json")
+        if model.unfolding and not model.rules:
+            complain("note: only the graph is written, without variables or checks between events")
     return 0
 
 
 def scaffold(arguments: Namespace) -> int:
     from esg.execution.scaffold import write_scaffold
 
-    with model_from(arguments.model) as model:
-        path = write_scaffold(model, arguments.model, arguments.output)
+    with model_from(arguments) as model:
+        options = vars(choices_of(arguments))
+        path = write_scaffold(model, arguments.model, arguments.output, arguments.more, options)
         say(printable(f"Wrote {path}. Fill in its driver, then run: pytest {path}"))
     return 0
 

@@ -6,20 +6,25 @@ from argparse import Namespace
 from collections.abc import Iterator
 
 import esg
-from esg.cli.console import counted, say
+from esg.arcs import ENTRY, EXIT
+from esg.cli.console import complain, counted, say
 from esg.cli.loading import model_from
 from esg.formats.native import quote
 from esg.generation.counting import spell
-from esg.model import ENTRY, EXIT, Model
+from esg.model import Model
 
 Tests = list[tuple[str, ...]]
 
 
 def generate(arguments: Namespace) -> int:
-    with model_from(arguments.model) as model:
-        suite = esg.generate(
-            model, arguments.length, kind=arguments.kind, max_events=arguments.max_events
-        )
+    with model_from(arguments) as model:
+        if arguments.kind == "edges":
+            _print_edge_walks(model, as_json=arguments.json)
+            return 0
+        kind = arguments.kind or "all"
+        suite = esg.generate(model, arguments.length, kind=kind, max_events=arguments.max_events)
+        if model.rules.inputs:
+            complain("note: these are events alone; pytest and 'esg run' add the classes of input")
         if arguments.json:
             _print_json({"ces": suite.ces, "fces": suite.fces})
             return 0
@@ -33,7 +38,7 @@ def generate(arguments: Namespace) -> int:
 
 
 def walk(arguments: Namespace) -> int:
-    with model_from(arguments.model) as model:
+    with model_from(arguments) as model:
         walks = esg.usage_walks(
             model, arguments.count, seed=arguments.seed, max_events=arguments.max_events
         )
@@ -50,7 +55,7 @@ def walk(arguments: Namespace) -> int:
 def coverage(arguments: Namespace) -> int:
     from esg.formats.suite import read_tests
 
-    with model_from(arguments.model) as model:
+    with model_from(arguments) as model:
         tests = read_tests(arguments.tests, model)
         found = esg.coverage(model, tests, arguments.length)
         if arguments.json:
@@ -62,6 +67,15 @@ def coverage(arguments: Namespace) -> int:
         say(f"  legal sequences:  {_share(found.covered, found.sequences)}")
         say(f"  faulty sequences: {_share(found.faulty_covered, found.faulty_sequences)}")
     return 0
+
+
+def _print_edge_walks(model: Model, *, as_json: bool) -> None:
+    walks = [test.events for test in esg.sequences(model, kind="edges")]
+    if as_json:
+        _print_json({"walks": walks})
+    else:
+        say(f"# {_size(walks, 'walk')}: every edge at least once")
+        _print_lines(model, walks, [])
 
 
 def _size(tests: Tests, noun: str) -> str:

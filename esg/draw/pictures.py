@@ -7,10 +7,12 @@ from collections import Counter
 from collections.abc import Iterable
 from html import escape
 
+from esg.arcs import ENTRY, EXIT, Arc
+from esg.draw.captions import captions, pictured
 from esg.draw.layout import Point, arrange
 from esg.errors import LimitError, printable
 from esg.formats import dot
-from esg.model import ENTRY, EXIT, Arc, Model
+from esg.model import Model
 
 MAX_FAULTY_PAIRS = 20_000
 _RED = "#e5484d"  # has a contrast above 3:1 on white and on black
@@ -24,7 +26,11 @@ def to_dot(model: Model, *, faulty_pairs: bool = False) -> str:
 
 
 def to_svg(
-    model: Model, *, marked: Iterable[tuple[str, str]] = (), faulty_pairs: bool = False
+    model: Model,
+    *,
+    marked: Iterable[tuple[str, str]] = (),
+    faulty_pairs: bool = False,
+    failed: Iterable[tuple[str, str]] = (),
 ) -> str:
     """One <svg> element, to save or to put in a page, whose text colour it takes.
 
@@ -34,19 +40,28 @@ def to_svg(
         marked: Pairs of events, or brackets, that failed. Every arc or faulty pair with these
             names is drawn thick and crossed. Names that the model lacks are passed over.
         faulty_pairs: Also draw, dashed, each pair that the model forbids.
+        failed: Steps that failed: a node or "[", with the node or the illegal event after it.
     """
-    failed = {(first, second) for first, second in marked}
-    faulty = _all_faulty(model) if faulty_pairs else _faulty(model, failed)
-    pairs = [*model.arcs, *faulty]
+    named = {(first, second) for first, second in marked}
+    steps = _steps(model, failed)
+    labels = {
+        node: [line for text in texts for line in _wrap(text)]
+        for node, texts in captions(model).items()
+    }
+    if pictured(model) is not model:
+        steps = {(model.origin(source), model.origin(target)) for source, target in steps}
+        model = pictured(model)
+    legal = set(model.arcs)
+    faulty = _all_faulty(model) if faulty_pairs else _faulty(model, named)
+    pairs = list(dict.fromkeys([*model.arcs, *faulty, *sorted(steps - legal)]))
     index = {node: number for number, node in enumerate(model.successors)}
     names = {node: model.events.get(node, node) for node in index}
     degrees = Counter(node for pair in pairs for node in pair)
-    labels = {node: _wrap(names[node]) for node in index}
     sizes = [_size(labels[node], degrees[node]) for node in index]
     layout = arrange(sizes, [(index[a], index[b]) for a, b in pairs], len(model.arcs))
 
     styles = [
-        (number >= len(model.arcs), (names[a], names[b]) in failed)
+        (number >= len(model.arcs), (names[a], names[b]) in named or (a, b) in steps)
         for number, (a, b) in enumerate(pairs)
     ]
     parts = [
@@ -78,6 +93,20 @@ def to_svg(
     )
 
 
+def _steps(model: Model, failed: Iterable[tuple[str, str]]) -> set[Arc]:
+    """Each step as a pair of nodes. An event without an arc points to the first of its nodes."""
+    first = {event: node for node, event in reversed(list(model.events.items()))}
+    steps: set[Arc] = set()
+    for source, name in failed:
+        following = model.successors.get(source, ())
+        targets = [t for t in following if t == name] or [
+            t for t in following if model.events.get(t) == name
+        ]
+        if source in model.successors:
+            steps.update((source, t) for t in targets or filter(None, [first.get(name)]))
+    return steps
+
+
 def _all_faulty(model: Model) -> list[Arc]:
     events = list(dict.fromkeys(model.events.values()))
     legal = {(source, model.events[target]) for source, target in model.arcs if target != EXIT}
@@ -96,6 +125,7 @@ def _faulty(model: Model, candidates: set[tuple[str, str]]) -> list[Arc]:
     for node, event in model.events.items():
         nodes.setdefault(event, []).append(node)
     legal = {(source, model.events.get(target, EXIT)) for source, target in model.arcs}
+    legal.update((source, event) for source, events in model.untested.items() for event in events)
     return [
         (source, nodes[second][0])
         for first, second in sorted(candidates)

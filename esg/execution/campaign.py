@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from esg.errors import require_kind, require_whole
+from esg.execution.inputs import invalid_tests, with_valid_classes
 from esg.execution.sequence import Sequence
 from esg.generation.counting import (
     count_faulty,
@@ -12,6 +13,7 @@ from esg.generation.counting import (
     require_listable_legal,
     require_within,
 )
+from esg.generation.edges import edge_walks
 from esg.generation.suites import complete_walks, faulty_endings
 from esg.graph import Graph, Walk, graph_of
 from esg.model import Model
@@ -45,12 +47,15 @@ def sequences(
     """The suites of lengths 2 to `length` in turn. A test that several share is listed once.
 
     Args:
-        kind: "ces", "fces" or "all".
+        kind: "ces", "fces" or "all"; or "edges" for legal walks that take each edge of a state
+            machine, or each drawn node, just once. The length and `max_events` then do not apply.
         max_events: The most events in one CES, exceeded only for a sequence that fits in no
             shorter test. None gives the fewest events in all, perhaps as one huge test.
     """
     graph = graph_of(model)
     last = effective_length(graph, length)
+    if kind == "edges":
+        return _edge_tests(model, graph)
     _require_options(kind, max_events)
     if kind != "fces":
         require_listable_legal(graph, last)
@@ -65,15 +70,17 @@ def sequences(
     tests: list[Sequence] = []
     seen: set[Walk] = set()  # only the CESs end at the exit, so the kinds cannot clash
     for k in range(2, last + 1):
-        for walk in complete_walks(graph, k, max_events) if kind != "fces" else ():
-            if walk not in seen:
-                seen.add(walk)
-                tests.append(Sequence(model, "ces", k, *_spell(graph, walk[1:-1])))
+        walks = complete_walks(graph, k, max_events) if kind != "fces" else []
+        new = [graph.spell(walk[1:-1]) for walk in walks if walk not in seen]
+        seen.update(walks)
+        legal = [Sequence(model, "ces", k, *spelled, probing=kind == "all") for spelled in new]
+        tests += with_valid_classes(model, graph, legal, complete=k == 2)
         for path, illegal in faulty_endings(graph, k) if kind != "ces" else ():
             if path not in seen:
                 seen.add(path)
-                events, nodes = _spell(graph, path[1:])
+                events, nodes = graph.spell(path[1:])
                 tests += [Sequence(model, "fces", k, (*events, e), nodes) for e in illegal]
+        tests += invalid_tests(model, graph) if k == 2 and kind != "ces" else ()
         require_within(graph, k, len(tests), "tests", MAX_TESTS)
     return tests
 
@@ -90,6 +97,9 @@ def added_tests(
     _require_options(kind, max_events)
     if effective_length(graph, length) < length:
         return Addition(0, 0, True)
+    if length == 2 and model.rules.inputs:  # the classes of input add tests of this length
+        kinds = [test.kind for test in sequences(model, kind=kind, max_events=max_events)]
+        return Addition(kinds.count("ces"), kinds.count("fces"), True)
     fces = 0
     if kind != "ces":
         fces = count_faulty(graph, length)[0]
@@ -113,6 +123,8 @@ def _require_options(kind: str, max_events: int | None) -> None:
         require_whole(max_events, "max_events", 1)
 
 
-def _spell(graph: Graph, walk: Walk) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """A walk's events, and its nodes."""
-    return tuple(graph.events[s] for s in walk), tuple(graph.nodes[s] for s in walk)
+def _edge_tests(model: Model, graph: Graph) -> list[Sequence]:
+    steps = model.unfolding.steps if model.unfolding else {}
+    walks = edge_walks(graph, [steps[node][0] if steps else node for node in graph.nodes[1:-1]])
+    tests = [Sequence(model, "edges", 1, *graph.spell(walk[1:])) for walk in walks]
+    return with_valid_classes(model, graph, tests, complete=True)

@@ -9,19 +9,24 @@ For an event `play`, a driver has
   raising or by returning False.
 
 A check that the model names for a node must exist too, and runs first.
+
+For several GraphWalker models, the driver may also be a mapping from each model's name to an
+object of its own, or an AltWalker project's module (see `altwalker`).
 """
 
 import keyword
 import re
 import unicodedata
 from collections.abc import Callable, Mapping
-from functools import lru_cache, partial
+from functools import lru_cache
+from inspect import getattr_static
 from types import MappingProxyType
+from typing import Any, NamedTuple
 
 from esg.errors import DriverError
+from esg.execution import altwalker
+from esg.machine.elements import Edge, Vertex
 from esg.model import Model
-
-Action = Callable[[], object]
 
 
 class Refused(Exception):
@@ -50,6 +55,7 @@ def method_names(model: Model) -> Mapping[str, str]:
     return MappingProxyType(methods)
 
 
+@lru_cache(maxsize=4096)
 def _identifier(name: str) -> str:
     name = unicodedata.normalize("NFKC", name)  # as Python does with its source
     if not name.isidentifier() or name.startswith("__"):
@@ -60,8 +66,27 @@ def _identifier(name: str) -> str:
     return f"{name}_" if keyword.iskeyword(name) else name
 
 
+class Method(NamedTuple):
+    """A driver's method, with the arguments that come before any input.
+
+    Attributes:
+        part: The number of the GraphWalker model whose object has it.
+        step: What AltWalker's fixtures are told of it; empty unless the model names it.
+    """
+
+    name: str
+    part: int
+    step: dict[str, Any]
+    arguments: tuple[str, ...] = ()
+
+
 class BoundDriver:
-    """A driver that has been found to offer all that a model needs."""
+    """A driver that has been found to offer all that a model needs.
+
+    Attributes:
+        project: Whether it is the module of an AltWalker project.
+        event_of: The event of each named edge of the model's machine.
+    """
 
     def __init__(self, model: Model, driver: object) -> None:
         if isinstance(driver, type):
@@ -69,47 +94,129 @@ class BoundDriver:
         self._model, self._driver = model, driver
         self._methods = method_names(model)
         self._taken = set(self._methods.values())
-        self._perform = self._hook("perform")
-        needed = {*model.checks.values(), *(() if self._perform else model.events.values())}
-        missing = sorted(self._methods[name] for name in needed if not self._method(name))
+        self._parts = model.unfolding.machine.parts if model.unfolding else []
+        self.event_of = model.unfolding.event_of if model.unfolding else {}
+        self._edge_of = {
+            e: edge for edge, e in reversed(self.event_of.items()) if not edge.left_out
+        }
+        self.project = altwalker.is_project(driver, self._parts)
+        self._objects: dict[int, object] = {}
+        self._require_methods()
+        parts = {edge.part for edge in self._edge_of.values()} or {0}
+        declared = (kind for part in parts for kind in self._declared_refusals(part))
+        self.refusals: tuple[type[BaseException], ...] = (Refused, *declared)
+
+    def action(self, event: str, edge: Edge | None = None) -> Method:
+        """What performs the event."""
+        edge = edge or self._edge_of.get(event)
+        part = edge.part if edge else 0
+        names = [self._methods.get(event) or _identifier(event)]
+        if edge and edge.name != event:  # its model's name is in front
+            names.append(_identifier(edge.name))
+        names = [edge.name] if edge and self.project else names
+        step = altwalker.step_of(event, edge, self._parts)
+        if name := next((name for name in names if self._has(part, name)), None):
+            return Method(name, part, step)
+        if self._has_hook(part, "perform") and not self.project:
+            return Method("perform", part, step, (event,))
+        return Method(names[-1], part, step)
+
+    def checks(self, event: str, node: str, edge: Edge | None) -> list[Method]:
+        """What checks the state after an event, at the end of its edge or else at its node."""
+        if edge is None or self._model.rules:
+            named = self._model.drawn.checks.get(edge.identifier if edge else node)
+            found = [Method(self._methods[named], 0, {"name": named})] if named else []
+        else:
+            found = self.state_checks(edge.target)
+        part = edge.part if edge else 0
+        names = [self._methods.get(event, ""), *([_identifier(edge.name)] if edge else [])]
+        own = [f"check_{name}" for name in names if self._has_hook(part, f"check_{name}")]
+        if not self.project:
+            found += [
+                Method(name, part, {}) for name in own[:1] if name not in [m.name for m in found]
+            ]
+            found += [Method("check", part, {}, (event,))] if self._has_hook(part, "check") else []
+        return found
+
+    def state_checks(self, vertex: Vertex) -> list[Method]:
+        """The check of a machine's vertex, if the driver has it."""
+        check = self._state_check(vertex)
+        has = self._has if self._parts else self._has_hook
+        return [check] if vertex.name and has(vertex.part, check.name) else []
+
+    def function(self, method: Method) -> Callable[..., object]:
+        found: Callable[..., object] = getattr(self._owner(method.part), method.name)
+        return found
+
+    def hook(self, part: int | None, name: str) -> Callable[..., object] | None:
+        """An optional method of a part's object; for None, a function of an AltWalker project."""
+        if part is None:
+            found = getattr(self._driver, name, None) if self.project else None
+            return found if callable(found) else None
+        return self.function(Method(name, part, {})) if self._has_hook(part, name) else None
+
+    def informant(self, part: int, variable: str) -> object | None:
+        """The object that has an attribute or a method for a variable, if there is one."""
+        if self.project or variable in self._taken or part < 0:
+            return None
+        owner = self._owner(part)
+        return None if getattr_static(owner, variable, self) is self else owner
+
+    def _state_check(self, vertex: Vertex) -> Method:
+        name = self._methods.get(vertex.name) or _identifier(vertex.name)
+        step = altwalker.step_of(vertex.name, vertex, self._parts)
+        return Method(vertex.name if self.project else name, vertex.part, step)
+
+    def _holder(self, part: int) -> object:
+        """What has a part's methods: in an AltWalker project its class, else its object."""
+        if self.project:
+            return getattr(self._driver, self._parts[part], None)
+        if self._parts and type(self._driver) is dict:
+            return self._driver.get(self._parts[part])
+        return self._driver
+
+    def _owner(self, part: int) -> object:
+        if part not in self._objects:
+            holder = self._holder(part)
+            try:
+                self._objects[part] = holder() if self.project else holder  # type: ignore[operator]
+            except Exception as error:
+                raise DriverError(f"{self._parts[part]}() failed: {error!r}") from error
+        return self._objects[part]
+
+    def _has(self, part: int, name: str) -> bool:
+        return callable(getattr(self._holder(part), name, None))
+
+    def _has_hook(self, part: int, name: str) -> bool:
+        """An optional method, unless the model has taken its name, as the event check_out may."""
+        return name not in self._taken and self._has(part, name)
+
+    def _require_methods(self) -> None:
+        model = self._model
+        needed = [self.action(event) for event in set(model.events.values())]
+        if model.unfolding and self._parts:
+            targets = {edge.target for edge, _ in model.unfolding.steps.values()}
+            needed += [self._state_check(vertex) for vertex in targets if vertex.name]
+        else:
+            needed += [Method(self._methods[check], 0, {}) for check in set(model.checks.values())]
+        apart = self._holder(0) is not self._driver
+        missing = sorted(
+            {
+                f"{self._parts[method.part]}.{method.name}" if apart else method.name
+                for method in needed
+                if not self._has(method.part, method.name)
+            }
+        )
         if missing:
             more = f" and {len(missing) - 10} more" if len(missing) > 10 else ""
+            name = getattr(self._driver, "__name__", type(self._driver).__name__)
             raise DriverError(
-                f"the driver {type(driver).__name__} does not fit model {model.name!r}: "
+                f"the driver {name} does not fit model {model.name!r}: "
                 f"it has no method {', '.join(missing[:10])}{more}"
             )
-        self.refusals: tuple[type[BaseException], ...] = (Refused, *self._declared_refusals())
 
-    def action(self, event: str) -> Action:
-        """What performs the event."""
-        method = self._method(event)
-        if method is None:
-            assert self._perform is not None
-            return partial(self._perform, event)
-        return method
-
-    def checks(self, node: str) -> list[tuple[str, Action]]:
-        """What checks the state after a node, each with its name."""
-        event, named = self._model.events[node], self._model.checks.get(node)
-        own, general = f"check_{self._methods[event]}", self._hook("check")
-        found = [
-            (self._methods[named], self._method(named)) if named else ("", None),
-            (own, self._hook(own)),
-            ("check", general and partial(general, event)),
-        ]
-        return [(name, check) for name, check in found if check is not None]
-
-    def _method(self, name: str) -> Action | None:
-        method = getattr(self._driver, self._methods[name], None)
-        return method if callable(method) else None
-
-    def _hook(self, name: str) -> Callable[..., object] | None:
-        """An optional method, unless the model has taken its name, as the event check_out may."""
-        method = None if name in self._taken else getattr(self._driver, name, None)
-        return method if callable(method) else None
-
-    def _declared_refusals(self) -> tuple[type[BaseException], ...]:
-        declared = () if "refusals" in self._taken else getattr(self._driver, "refusals", ())
+    def _declared_refusals(self, part: int) -> tuple[type[BaseException], ...]:
+        declared = () if "refusals" in self._taken else getattr(self._holder(part), "refusals", ())
         types = tuple(declared) if isinstance(declared, tuple | list | set) else (declared,)
         if not all(isinstance(t, type) and issubclass(t, BaseException) for t in types):
             raise DriverError(f"the driver's refusals must be exception types, not {declared!r}")

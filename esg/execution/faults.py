@@ -13,8 +13,9 @@ from collections.abc import Iterator
 from types import TracebackType
 
 from esg.errors import printable
-from esg.graph import graph_of
-from esg.model import Model
+from esg.execution.steps import Planned
+from esg.graph import Graph, graph_of
+from esg.model import Model, listed_values
 
 _VALUES = re.compile(
     r"""(?<!\w)'[^']*' | "[^"]*" | \[.*\] | \{.*\} | <.*>  # quoted text, collections, objects
@@ -25,17 +26,34 @@ _VALUES = re.compile(
 _STANDARD_LIBRARY = os.path.dirname(os.__file__) + os.sep
 
 
-def refusal_fault(model: Model, previous: str, event: str, error: BaseException | None) -> str:
-    """A legal event was declined after the node `previous`."""
+def refusal_fault(
+    model: Model, previous: str | None, step: Planned, error: BaseException | None
+) -> str:
+    """A legal event was declined after the node `previous`, which is None on a detour."""
+    state = " on a detour" if previous is None else _situation(model, previous, step.event)
     reason = _gist(error) if error else ""
-    return printable(
-        f"{event} is refused {_state(model, previous)}" + (f": {reason}" if reason else "")
-    )
+    return printable(f"{step.label} is refused{state}" + (f": {reason}" if reason else ""))
 
 
-def acceptance_fault(model: Model, previous: str, event: str) -> str:
-    """An illegal event went through after the node `previous`."""
-    return printable(f"{event} is accepted {_state(model, previous)}")
+def acceptance_fault(model: Model, previous: str, step: Planned) -> str:
+    """An illegal event, or an invalid input, went through after the node `previous`."""
+    if step.is_invalid(model):
+        return printable(f"{step.label} is accepted, though that input is invalid")
+    unfolding, event = model.unfolding, step.event
+    guards = unfolding.guards(previous, event) if unfolding else []
+    if unfolding is None or not guards:
+        return printable(f"{event} is accepted{_situation(model, previous, event)}")
+    # One guard that the application lacks is one fault, in however many states it is false.
+    graph = graph_of(model)
+    alike = [
+        node
+        for symbol, node in enumerate(graph.nodes[:-1])
+        if event not in graph.legal_events([symbol]) and unfolding.guards(node, event) == guards
+    ]
+    read = {name for guard in guards for _, name in unfolding.program.guards[guard].reads()}
+    values = {name: value for name, value in _common_values(model, alike).items() if name in read}
+    text = _clip(" or ".join(" ".join(guard.text.split()).rstrip(";") for guard in guards))
+    return printable(f"{event} is accepted{_with(values)}, against its guard {text}")
 
 
 def check_fault(event: str, check: str) -> str:
@@ -57,9 +75,13 @@ def exception_fault(event: str, error: BaseException) -> str:
         detail = statement
     else:
         detail = f"{statement}: {_gist(error)}"
-    failed = isinstance(error, AssertionError) or type(error).__name__ == "Failed"
-    verb = "fails" if failed else f"crashes with {type(error).__name__} in"
+    verb = "fails" if is_assertion(error) else f"crashes with {type(error).__name__} in"
     return printable(f"{event} {verb} {code.co_name}()" + (f": {_clip(detail)}" if detail else ""))
+
+
+def is_assertion(error: BaseException) -> bool:
+    error = _root_cause(error)
+    return isinstance(error, AssertionError) or type(error).__name__ == "Failed"
 
 
 def describe(error: BaseException) -> str:
@@ -70,11 +92,30 @@ def describe(error: BaseException) -> str:
         return ""
 
 
-def _state(model: Model, node: str) -> str:
-    """Nodes that allow the same events are one state, named after the events that lead to it."""
-    graph = graph_of(model)
-    allowed = graph.choices[graph.nodes.index(node)].keys()
-    alike = [s for s in range(graph.exit) if graph.choices[s].keys() == allowed]
+def _situation(model: Model, node: str, event: str) -> str:
+    """Nodes that allow the same events are one state. It is told by its events and its values."""
+    drawn = graph_of(model.drawn)
+    allowed = drawn.legal_events([drawn.nodes.index(model.origin(node))])
+    alike = [s for s in range(drawn.exit) if drawn.legal_events([s]) == allowed]
+    if not model.values:
+        return f" {_state(drawn, alike)}"
+    graph, origins = graph_of(model), {drawn.nodes[symbol] for symbol in alike}
+    is_legal = {n: event in graph.legal_events([s]) for s, n in enumerate(graph.nodes[:-1])}
+    nodes = [n for n in is_legal if model.origin(n) in origins and is_legal[n] == is_legal[node]]
+    state = "" if len(alike) == drawn.exit else f" {_state(drawn, alike)}"
+    return state + _with(_common_values(model, nodes))
+
+
+def _common_values(model: Model, nodes: list[str]) -> dict[str, str]:
+    first, *others = [model.values[node] for node in nodes if node in model.values] or [{}]
+    return {n: value for n, value in first.items() if all(o.get(n) == value for o in others)}
+
+
+def _with(values: dict[str, str]) -> str:
+    return f" with {_clip(listed_values(values))}" if values else ""
+
+
+def _state(graph: Graph, alike: list[int]) -> str:
     events = list(dict.fromkeys(graph.events[symbol] for symbol in alike if symbol))
     if alike[0] == 0:
         return "in the starting state" if events else "at the start"

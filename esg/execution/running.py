@@ -1,26 +1,45 @@
 """Run tests without pytest."""
 
-from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager, ExitStack
-from dataclasses import dataclass
+import inspect
+from collections.abc import Awaitable, Callable, Iterable, Mapping
+from contextlib import AbstractAsyncContextManager, AbstractContextManager, AsyncExitStack
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from esg.errors import DriverError, EsgError
+from esg.errors import DriverError, EsgError, NotReached, require_whole
+from esg.execution.calls import complete
+from esg.execution.chains import Chain
+from esg.execution.driver import method_names
 from esg.execution.sequence import Sequence, SequenceFailure
+from esg.execution.session import ATTACHMENTS, Session
+from esg.execution.shrinking import Shortest, shrink
+from esg.model import Model
+
+Start = Callable[[], object]
+_shrink = shrink  # `run` has an argument of that name
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """A test, and its failure or None."""
+    """A test, and its failure or None. `skipped` says why the driver's values cut it short."""
 
     sequence: Sequence
     failure: SequenceFailure | None
+    skipped: str = ""
 
 
 @dataclass(frozen=True)
 class Results:
-    """The outcome of each test, in the order in which they ran."""
+    """The outcome of each test, in the order in which they ran.
+
+    Attributes:
+        shortest: For each fault that was shrunk, the shortest test found.
+    """
 
     outcomes: tuple[Outcome, ...]
+    shortest: Mapping[str, Shortest] = field(default_factory=dict, hash=False)
 
     @property
     def faults(self) -> dict[str, list[Outcome]]:
@@ -32,12 +51,18 @@ class Results:
         return found
 
 
-def run(tests: Iterable[Sequence], start: Callable[[], object]) -> Results:
+def run(
+    tests: Iterable[Sequence], start: Start, *, chain: bool = False, shrink: int = 0
+) -> Results:
     """Run each test, such as `sequences` or `usage_walks` give, on a fresh application.
 
     Args:
         start: Starts the application and returns its driver; often the driver's class. If it
-            returns a context manager, that is entered before each test and left after it.
+            returns a context manager, that is entered before each test and left after it. It,
+            the context manager and the driver may be async: each test then has an asyncio loop.
+        chain: Let tests share an application for as long as it refuses what it should.
+        shrink: Start the application up to so many times more for each fault, to find a shortest
+            path to it.
 
     Raises:
         DriverError: The driver does not fit the model. What `start` raises is passed on too.
@@ -49,17 +74,73 @@ def run(tests: Iterable[Sequence], start: Callable[[], object]) -> Results:
             "each test needs a fresh application: pass the driver's class, or a function that "
             f"returns a driver, not a {type(start).__name__} object"
         )
-    return Results(tuple(Outcome(test, _failure(test, start)) for test in tests))
+    require_whole(shrink, "shrink", 0)
+    chains: dict[Model, Chain] = {}
+    if chain:
+        tests = list(tests)
+        models = {test.model for test in tests}
+        chains = {model: Chain(t for t in tests if t.model == model) for model in models}
+    outcomes = tuple(_outcome(test, start, chains.get(test.model)) for test in tests)
+    shortest = {}
+    for fault, broken in Results(outcomes).faults.items() if shrink else ():
+        earliest = min(broken, key=lambda outcome: outcome.failure.step if outcome.failure else 0)
+        assert earliest.failure is not None
+        with TemporaryDirectory() as folder:  # for what the tries attach
+            attempt = partial(_attempt, start=start, folder=Path(folder))
+            if found := _shrink(earliest.sequence, earliest.failure, attempt, shrink):
+                shortest[fault] = found
+    return Results(outcomes, shortest)
 
 
-def _failure(test: Sequence, start: Callable[[], object]) -> SequenceFailure | None:
-    with ExitStack() as stack:
-        driver = start()
-        if isinstance(driver, AbstractContextManager):
-            entered = stack.enter_context(driver)
+def _attempt(test: Sequence, start: Start, folder: Path) -> SequenceFailure | None:
+    return _outcome(test, start, None, folder).failure
+
+
+def _outcome(
+    test: Sequence, start: Start, chain: Chain | None, folder: Path = ATTACHMENTS
+) -> Outcome:
+    if chain and test in chain.verdicts:
+        return Outcome(test, chain.verdicts[test])
+
+    async def drive(driver: object, awaiting: bool) -> Outcome:
+        async with AsyncExitStack() as stack:
+            driver = await driver if isinstance(driver, Awaitable) else driver
+            entered = None
+            if awaiting and isinstance(driver, AbstractAsyncContextManager):
+                entered = await stack.enter_async_context(driver)
+            elif isinstance(driver, AbstractContextManager):
+                entered = stack.enter_context(driver)
             driver = driver if entered is None else entered
-        try:
-            test.run(driver)
-        except SequenceFailure as failure:
-            return failure
-    return None
+            session = Session(test.model, driver, awaiting=awaiting, folder=folder)
+            try:
+                await (chain.play(test, session) if chain else test.play(session))
+            except SequenceFailure as failure:
+                return Outcome(test, failure)
+            except NotReached as reason:
+                return Outcome(test, None, str(reason))
+        return Outcome(test, None)
+
+    started = start()
+    if not _is_async(started, test.model):
+        return complete(drive(started, False))
+    import asyncio
+
+    return asyncio.run(drive(started, True))
+
+
+def _is_async(started: object, model: Model) -> bool:
+    if isinstance(started, Awaitable | AbstractAsyncContextManager):
+        return not isinstance(started, AbstractContextManager)
+    owners = list(started.values()) if isinstance(started, Mapping) else [started]
+    methods = method_names(model).values()
+    names = [
+        *methods,
+        *(f"check_{m}" for m in methods),
+        "perform",
+        "check",
+        "before_step",
+        "after_step",
+    ]
+    return any(
+        inspect.iscoroutinefunction(getattr(type(o), n, None)) for o in owners for n in names
+    )

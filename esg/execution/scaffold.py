@@ -3,6 +3,8 @@
 import json
 import os
 import re
+from collections.abc import Mapping, Sequence
+from keyword import iskeyword
 from pathlib import Path
 
 from esg.errors import EsgError
@@ -22,6 +24,7 @@ class Driver:
     return False or raise esg.Refused. Any other exception is a crash.
 
     To check the state after an event, add a method check_EVENT(self) with assertions.
+    A method that has a parameter called data receives the model's variables.
     """
 
     def __init__(self):
@@ -39,19 +42,21 @@ def test_{name}(sequence, driver):
 '''
 
 
-def write_scaffold(model: Model, source: Path, output: Path | None) -> Path:
-    """Write the test file for the model read from `source`, and return its path."""
+def write_scaffold(
+    model: Model,
+    source: Path,
+    output: Path | None,
+    more: Sequence[Path] = (),
+    options: Mapping[str, object] | None = None,
+) -> Path:
+    """Write the test file for the model read from `source` and `more`, and return its path."""
     name = re.sub(r"[^a-z0-9]+", "_", model.name.lower()).strip("_")[:60] or "model"
     path = output or Path(f"test_{name}.py")
     if path.suffix != ".py":
         raise EsgError(f"the output must be a Python file such as test_{name}.py, not {path}")
-    try:
-        location = Path(
-            os.path.relpath(source.parent.resolve() / source.name, path.parent.resolve())
-        )
-    except ValueError:  # on another drive
-        location = source.resolve()
-    text = _TEMPLATE.format(methods=_methods(model), model=_literal(location.as_posix()), name=name)
+    arguments = [_literal(_relative(file, path.parent)) for file in (source, *more)]
+    arguments += [f"{option}={value!r}" for option, value in (options or {}).items() if value]
+    text = _TEMPLATE.format(methods=_methods(model), model=", ".join(arguments), name=name)
     try:
         with path.open("x", encoding="utf-8") as file:
             file.write(text)
@@ -60,13 +65,27 @@ def write_scaffold(model: Model, source: Path, output: Path | None) -> Path:
     return path
 
 
+def _relative(source: Path, folder: Path) -> str:
+    try:
+        return Path(
+            os.path.relpath(source.parent.resolve() / source.name, folder.resolve())
+        ).as_posix()
+    except ValueError:  # on another drive
+        return source.resolve().as_posix()
+
+
 def _methods(model: Model) -> str:
     names = method_names(model)
     tasks = {event: f"perform {event!r}" for event in model.events.values()}
     for check in model.checks.values():
         tasks.setdefault(check, f"check the state {check!r}")
+    parameters = {name: "self, value" if name in model.rules.inputs else "self" for name in tasks}
+    asked = model.unfolding.machine.asked if model.unfolding else frozenset()
+    for _, variable in sorted(asked):
+        if variable.isidentifier() and not iskeyword(variable) and variable not in names.values():
+            tasks[variable] = f"return the value of {variable!r}"
     return "".join(
-        f"\n    def {names[name]}(self):\n"
+        f"\n    def {names.get(name, name)}({parameters.get(name, 'self')}):\n"
         f"        raise NotImplementedError({_literal(f'fill this in: {task}')})\n"
         for name, task in tasks.items()
     )

@@ -1,18 +1,17 @@
-"""One test, and the oracles that judge it."""
+"""One test, and its failure."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import partial
-from types import CoroutineType, GeneratorType
+from itertools import zip_longest
+from pathlib import Path
 
-from esg.errors import DriverError, printable
+from esg.arcs import ENTRY
+from esg.errors import printable
 from esg.execution import faults
-from esg.execution.driver import Action, BoundDriver
-from esg.model import ENTRY, Model
-
-# Test runners steer a test with exceptions. Only these say something about the application.
-_FAILURES = {"builtins.Failed", "builtins.SystemExit", "_pytest.outcomes.Failed"}
-_NOT_FAILURES = {"unittest.case.SkipTest", "_pytest.outcomes.Exit", "builtins.Exit", "bdb.BdbQuit"}
+from esg.execution.calls import complete
+from esg.execution.session import Session
+from esg.execution.steps import Finding, Planned, Symptom
+from esg.model import Model, listed_values
 
 
 class SequenceFailure(AssertionError):
@@ -20,10 +19,18 @@ class SequenceFailure(AssertionError):
 
     Attributes:
         fault: A sentence that is the same in every test that this fault breaks.
-        step: The index of the failing event, from 0.
+        step: The index of the failing event, from 0; -1 if the starting state failed its check.
         in_prefix: True for an FCES that broke before its illegal event. The fault is then one
             of legal behaviour, and has the name that it has in a CES.
+        values: The model's variables at that step, as "count=2, done=0".
+        attachments: The files that the driver attached.
     """
+
+    values = ""
+    attachments: tuple[Path, ...] = ()
+    symptom: Symptom = "crash"
+    #: Whether other events were tried and refused on the way, which may be what caused it.
+    after_refusals = False
 
     def __init__(self, message: str, fault: str, step: int, in_prefix: bool) -> None:
         super().__init__(message, fault, step, in_prefix)
@@ -38,10 +45,12 @@ class Sequence:
     """One test of a model.
 
     Attributes:
-        kind: "ces", "fces", or "walk" for a draw from the usage profile.
-        length: The least length whose suite has this test; None for a walk.
-        events: What to perform. The last event of an FCES is illegal.
+        kind: "ces", "fces", "edges", "walk" for a draw from the usage profile, or "path".
+        length: The least length whose suite has this test: 1 for edges, None for a walk or a path.
+        events: What to perform. The last event of an FCES is illegal, or its input is.
         nodes: The node of each legal event.
+        inputs: The class of each event's input. None, or no entry, means the first valid class.
+        probing: Where the driver's values forbid a legal event, see that it is refused.
     """
 
     model: Model = field(repr=False)
@@ -49,6 +58,21 @@ class Sequence:
     length: int | None
     events: tuple[str, ...]
     nodes: tuple[str, ...] = field(repr=False)
+    inputs: tuple[str | None, ...] = field(default=(), repr=False)
+    probing: bool = field(default=False, repr=False, compare=False)
+
+    @property
+    def steps(self) -> list[Planned]:
+        return [Planned(*step) for step in zip_longest(self.events, self.nodes, self.inputs)]
+
+    @property
+    def path(self) -> list[str]:
+        """The events, as `esg.follow` takes them: "add(long)" has an input of the class long."""
+        return [step.label for step in self.steps]
+
+    @property
+    def is_negative(self) -> bool:
+        return len(self.nodes) < len(self.events)
 
     def run(self, driver: object) -> None:
         """Perform the events on a freshly started application (see `esg.execution.driver`).
@@ -57,87 +81,57 @@ class Sequence:
             SequenceFailure: A legal event was refused, crashed or failed a check, or the illegal
                 event was accepted or crashed.
             DriverError: The driver does not fit the model, which is no fault of the application.
+            NotReached: Values that only the driver knows kept the test from its path.
         """
         __tracebackhide__ = True
-        bound = BoundDriver(self.model, driver)
-        for step in range(len(self.events)):
-            fault, error = self._try_step(bound, step)
-            if fault:
-                in_prefix = self.kind == "fces" and step < len(self.nodes)
-                message = self._explain(fault, step, error)
-                raise SequenceFailure(message, fault, step, in_prefix) from error
+        complete(self.play(Session(self.model, driver)))
 
-    def _try_step(self, driver: BoundDriver, step: int) -> tuple[str | None, BaseException | None]:
-        """The step's fault, if it has one, and the exception that shows it."""
-        event, legal = self.events[step], step < len(self.nodes)
-        previous = self.nodes[step - 1] if step else ENTRY
-        result, error = _call(driver.action(event))
-        if result is False or isinstance(error, driver.refusals):
-            return faults.refusal_fault(
-                self.model, previous, event, error
-            ) if legal else None, error
-        if error is not None:
-            return faults.exception_fault(event, error), error
-        if not legal:
-            return faults.acceptance_fault(self.model, previous, event), None
-        for name, check in driver.checks(self.nodes[step]):
-            result, error = _call(check)
-            if error is not None:
-                return faults.exception_fault(event, error), error
-            if result is False:
-                return faults.check_fault(event, name), None
-        return None, None
+    async def arun(self, driver: object) -> None:
+        """As `run`, for a driver of which any method may be async."""
+        __tracebackhide__ = True
+        await self.play(Session(self.model, driver, awaiting=True))
 
-    def _explain(self, fault: str, step: int, error: BaseException | None) -> str:
-        done, left = self.events[max(step - 40, 0) : step], self.events[step + 1 :]
-        path = _arrows([ENTRY if step <= 40 else "...", *done, f">>{self.events[step]}<<"])
-        lines = [fault, f"path: {path}", f"step: {step + 1} of {len(self.events)}"]
+    async def play(self, session: Session) -> None:
+        __tracebackhide__ = True
+        async with session:
+            if finding := await session.start():
+                raise self.failure(finding, -1)
+            for index, step in enumerate(self.steps):
+                if finding := await session.take(step, probing=self.probing):
+                    raise self.failure(finding, index)
+
+    def failure(self, finding: Finding, step: int) -> SequenceFailure:
+        in_prefix = self.is_negative and step < len(self.nodes)
+        failure = SequenceFailure(self._explain(finding, step), finding.fault, step, in_prefix)
+        failure.values, failure.attachments = listed_values(finding.values), finding.attachments
+        failure.symptom, failure.after_refusals = finding.symptom, bool(finding.refused)
+        failure.__cause__ = finding.error
+        return failure
+
+    def _explain(self, finding: Finding, step: int) -> str:
+        path, done = [ENTRY, *self.path], finding.trail
+        left = path[step + 2 :]
+        before = [] if step < 0 else [ENTRY if len(done) <= 40 else "...", *done[-40:]]
+        lines = [finding.fault, f"path: {arrows([*before, f'>>{path[step + 1]}<<'])}"]
+        lines.append(f"step: {step + 1} of {len(self.events)}")
         if step == len(self.nodes):
             lines[-1] += ", which the model forbids: the application should have refused it"
-        elif self.kind == "fces":
+        elif self.is_negative:
             lines[-1] += ", a legal one: this negative test did not reach its illegal event"
+        if finding.values:
+            lines.append(f"values: {listed_values(finding.values)}")
         if left:
-            lines.append(f"not reached: {_arrows(left if len(left) < 12 else [*left[:10], '...'])}")
-        if error is not None:
-            first_line = faults.describe(error).partition("\n")[0][:300]
-            lines.append(printable(f"cause: {type(error).__name__}: {first_line}".rstrip(": ")))
-        return "\n  ".join(lines)
+            lines.append(f"not reached: {arrows(left if len(left) < 12 else [*left[:10], '...'])}")
+        if refused := list(dict.fromkeys(finding.refused)):
+            lines.append(
+                f"refused on the way: {', '.join(refused[:10])}{', ...' * (len(refused) > 10)}"
+            )
+        if finding.error is not None:
+            first_line = faults.describe(finding.error).partition("\n")[0][:300]
+            lines.append(f"cause: {type(finding.error).__name__}: {first_line}".rstrip(": "))
+        lines += [f"attached: {file}" for file in finding.attachments[-3:]]
+        return "\n  ".join(map(printable, [*lines, *finding.remarks]))
 
 
-def _arrows(symbols: Iterable[str]) -> str:
+def arrows(symbols: Iterable[str]) -> str:
     return printable(" -> ".join(symbols))
-
-
-def _call(action: Action) -> tuple[object, BaseException | None]:
-    """Call a driver's method: what it returned, or what the application raised."""
-    __tracebackhide__ = True
-    try:
-        result = action()
-    except BaseException as error:
-        kind = f"{type(error).__module__}.{type(error).__name__}"
-        if kind in _NOT_FAILURES or not (isinstance(error, Exception) or kind in _FAILURES):
-            raise
-        _blame_driver(action, error)
-        return None, error
-    if isinstance(result, CoroutineType | GeneratorType):
-        result.close()
-        raise DriverError(
-            f"the driver's {_name(action)}() did nothing, because it is async or a generator: "
-            "make it a plain method"
-        )
-    return result, None
-
-
-def _blame_driver(action: Action, error: BaseException) -> None:
-    """Raise `DriverError` if the method could not be called or has yet to be written."""
-    if isinstance(error, DriverError):
-        raise error
-    inside = error.__traceback__ and error.__traceback__.tb_next
-    if isinstance(error, TypeError) and inside is None:
-        raise DriverError(f"the driver's {_name(action)}() cannot be called: {error}") from None
-    if isinstance(error, NotImplementedError) and inside and inside.tb_next is None:
-        raise DriverError(f"the driver's {_name(action)}() is not written yet") from None
-
-
-def _name(action: Action) -> str:
-    return getattr(action.func if isinstance(action, partial) else action, "__name__", "method")

@@ -3,31 +3,44 @@
 from __future__ import annotations
 
 import os
-from importlib import import_module
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from esg.errors import ModelError, printable
-from esg.formats import limits
-from esg.formats.draft import Context, Draft
-from esg.formats.source import ReadError, over_limit, place, read_text
+from esg import limits
+from esg.errors import ModelError, ReadError, over_limit, printable
+from esg.formats import dot, graphml, json_model, matrix, mxe, native
+from esg.formats.draft import Choices, Context, Draft
+from esg.formats.machines import draft_of, note_variables
+from esg.formats.source import place, read_text
+from esg.formats.statecharts import scxml, uml
+from esg.machine.bounds import OTHERS, Bound, by_name
+from esg.machine.elements import Machine
 from esg.model import Model
 
 __all__ = ["load", "save"]
 
-# Each module has `read(text, name, context) -> Draft`, and is imported when its suffix is met.
-_MODULES = {
-    ".esg": "native",
-    ".json": "json_model",
-    ".csv": "matrix",
-    ".tsv": "matrix",
-    ".dot": "dot",
-    ".gv": "dot",
-    ".mxe": "mxe",
-    ".graphml": "graphml",
+_READERS: dict[str, Callable[[str, str, Context], Draft | Machine]] = {
+    ".esg": native.read,
+    ".json": json_model.read,
+    **dict.fromkeys((".csv", ".tsv"), matrix.read),
+    **dict.fromkeys((".dot", ".gv"), dot.read),
+    ".mxe": mxe.read,
+    ".graphml": graphml.read,
+    ".scxml": scxml.read,
+    **dict.fromkeys((".mmd", ".mermaid", ".puml", ".plantuml", ".pu"), uml.read),
+    **dict.fromkeys((".md", ".markdown"), uml.read_markdown),
 }
-# These also have `write(model) -> str`.
-WRITABLE = (".esg", ".json", ".csv", ".dot", ".gv")
+_WRITERS: dict[str, Callable[[Model], str]] = {
+    ".esg": native.write,
+    ".json": json_model.write,
+    ".csv": matrix.write,
+    ".dot": dot.write,
+    ".gv": dot.write,
+}
+READABLE, WRITABLE = tuple(_READERS), tuple(_WRITERS)
 
 
 class Reading(NamedTuple):
@@ -49,14 +62,15 @@ class Reading(NamedTuple):
         return self.model
 
 
-def load(path: str | os.PathLike[str]) -> Model:
-    """Read a model from a .esg, .json, .csv, .dot, .mxe or .graphml file.
-
-    Raises:
-        EsgError: The file cannot be read, or has unreachable events or dead ends. The message
-            gives the line.
-    """
-    return read(Path(path)).sound_model()
+def load(
+    path: str | os.PathLike[str],
+    *more: str | os.PathLike[str],
+    start: str | None = None,
+    select: str | int | None = None,
+    bound: Bound = None,
+) -> Model:
+    """See `esg.load`."""
+    return read(Path(path), *map(Path, more), choices=Choices(start, select, bound)).sound_model()
 
 
 def save(model: Model, path: str | os.PathLike[str]) -> None:
@@ -65,20 +79,31 @@ def save(model: Model, path: str | os.PathLike[str]) -> None:
     Path(path).write_bytes(text.encode("utf-8", "backslashreplace"))
 
 
-def read(path: Path) -> Reading:
+def read(path: Path, *more: Path, choices: Choices | None = None) -> Reading:
     """As `load`, but a model with problems is returned, to be checked or drawn."""
-    return _Loader().read(path)
+    return _Loader().read([path, *more], replace(choices or Choices(), joined=bool(more)))
 
 
 def to_text(model: Model, suffix: str) -> str:
     if suffix.lower() not in WRITABLE:
         raise ModelError(f"cannot write a model as {suffix!r}: use {', '.join(WRITABLE)}")
-    text: str = import_module(f"esg.formats.{_MODULES[suffix.lower()]}").write(model)
-    return text
+    if model.rules and suffix.lower() not in (".esg", ".json"):
+        raise ModelError(f"{suffix} cannot hold variables or inputs: use .esg or .json")
+    return _WRITERS[suffix.lower()](model)
+
+
+@contextmanager
+def _placed(paths: list[Path]) -> Iterator[None]:
+    """Put the file and the line in front of an error's message."""
+    try:
+        yield
+    except ModelError as error:
+        line = error.line if isinstance(error, ReadError) else None
+        raise ModelError(printable(f"{place(paths, line)}: {error}")[:4000]) from None
 
 
 class _Loader:
-    """Reads a file and, once each, those that refine it."""
+    """Reads a model's files and, once each, those that refine it."""
 
     def __init__(self) -> None:
         self._context = Context(self._include)
@@ -86,29 +111,48 @@ class _Loader:
         self._submodels: dict[str, Model] = {}
         self._characters = 0
 
-    def read(self, path: Path) -> Reading:
-        self._open.append(path)
-        try:
-            model, problems = self._draft(path).build(self._context)
-        except ModelError as error:
-            line = error.line if isinstance(error, ReadError) else None
-            raise ModelError(printable(f"{place(path, line)}: {error}")[:4000]) from None
-        finally:
-            self._open.pop()
-        placed = [printable(f"{place(path, line)}: {problem}") for line, problem in problems]
-        return Reading(model, placed, self._context.notes)
+    def read(self, paths: list[Path], choices: Choices) -> Reading:
+        context = self._context
+        outer = context.choices, context.machine
+        context.choices, context.machine = choices, Machine()
+        self._open.append(paths[0])
+        for path in paths:
+            with _placed([path]):
+                content = self._content(path)
+                if choices.joined and content is not context.machine:
+                    raise ReadError("only GraphWalker's files can be joined; .esg has 'refine'")
+        with _placed(paths):
+            model, problems = self._draft(content, _name(paths[0])).build(context)
+        if model.rules and model.unfolding and len(self._open) == 1:
+            note_variables(model.unfolding, context)
+        self._open.pop()
+        context.choices, context.machine = outer
+        placed = [printable(f"{place(paths, line)}: {problem}") for line, problem in problems]
+        return Reading(model, placed, context.notes)
 
-    def _draft(self, path: Path) -> Draft:
-        module = _MODULES.get(path.suffix.lower())
-        if module is None:
-            raise ReadError(f"unknown format: a model's file ends in {', '.join(_MODULES)}")
+    def _content(self, path: Path) -> Draft | Machine:
+        reader = _READERS.get(path.suffix.lower())
+        if reader is None:
+            raise ReadError(f"unknown format: a model's file ends in {', '.join(READABLE)}")
         text = read_text(path)
         self._characters += len(text)
         if self._characters > limits.FILE_BYTES:
             raise over_limit("bytes in the model's files together", limits.FILE_BYTES)
-        reader = import_module(f"esg.formats.{module}")
-        draft: Draft = reader.read(text, path.stem.strip() or "model", self._context)
-        return draft
+        return reader(text, _name(path), self._context)
+
+    def _draft(self, content: Draft | Machine, name: str) -> Draft:
+        """The draft, with the user's choices made."""
+        context = self._context
+        if isinstance(content, Machine):
+            content = draft_of(content, name, context)
+        elif context.choices.start is not None:
+            raise ReadError("'start' is for state machines: a graph of events starts at '['")
+        elif bounds := by_name(context.choices.bound):
+            kept = {} if OTHERS in bounds else content.rules.bound
+            content.rules = replace(content.rules, bound={**kept, **bounds})
+        if context.choices.select is not None:
+            raise ReadError("'select' is for files of several models, and this has one")
+        return content
 
     def _include(self, relative: Path) -> Model:
         path = self._open[-1].parent / relative
@@ -120,8 +164,13 @@ class _Loader:
                 raise over_limit("levels of sub-models", limits.NESTING)
             if len(self._submodels) + len(self._open) >= limits.FILES:
                 raise over_limit("files", limits.FILES)
-            reading = self.read(path)
-            if reading.problems:
+            reading = self.read([path], Choices())
+            # What a sub-model's guards allow is known only once it stands in its model.
+            if reading.problems and not reading.model.rules:
                 raise ModelError(reading.problems[0])
             self._submodels[identity] = reading.model
         return self._submodels[identity]
+
+
+def _name(path: Path) -> str:
+    return path.stem.strip() or "model"

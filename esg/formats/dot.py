@@ -1,49 +1,68 @@
-"""Graphviz DOT: nodes are the events, named by their labels."""
+"""Graphviz DOT: the nodes are the events, named by their labels; or else it is a state machine."""
 
 import html
 import re
 from collections.abc import Iterable
 
-from esg.errors import printable
-from esg.formats import dot_syntax, limits
+from esg import limits
+from esg.arcs import ENTRY, EXIT, Arc
+from esg.errors import ReadError, over_limit, printable, shown
+from esg.formats import dot_syntax
 from esg.formats.draft import Context, Draft, check_name, one_line, require_brackets
-from esg.formats.source import ReadError, over_limit, shown
-from esg.model import ENTRY, EXIT, Arc, Model
+from esg.formats.statecharts import from_dot
+from esg.machine.elements import Machine
+from esg.model import Model, listed_values
 
 
-def read(text: str, name: str, context: Context) -> Draft:
-    found, edges = dot_syntax.parse(text)
-    hidden = [key for key, node in found.items() if "invis" in node.attributes.get("style", "")]
+def read(text: str, name: str, context: Context) -> Draft | Machine:
+    found, drawn = dot_syntax.parse(text)
+    names = {
+        key: _text(attributes.get("label", r"\N"), key, line) or _text(r"\N", key, line) or "start"
+        for key, (attributes, line) in found.items()
+    }
+    edges = [directed for edge in drawn if _is_arc(edge) for directed in _directed(edge)]
+    context.note(
+        "invisible edges and faulty pairs are not arcs",
+        [f"{names[e.source][:40]} -> {names[e.target][:40]}" for e in drawn if not _is_arc(e)],
+    )
+    if from_dot.is_state_machine(names, edges):
+        if ENTRY in names.values():
+            context.notes.append("every edge has a label, so the labels are the events")
+        labels = [{"label": _text(e.attributes.get("label", ""), "", e.line)} for e in edges]
+        edges = [e._replace(attributes=label) for e, label in zip(edges, labels, strict=True)]
+        return from_dot.read(found, names, edges, context)
+
     draft = Draft(name)
     nodes = {}
     for key, (attributes, line) in found.items():
-        label = _text(attributes.get("label", r"\N"), key, line) or _text(r"\N", key, line)
-        nodes[key] = draft.add_node(label, line)
+        nodes[key] = draft.add_node(names[key], line)
         if attributes.get("check"):
             draft.checks[nodes[key]] = _text(attributes["check"], key, line)
             check_name(draft.checks[nodes[key]], line)
     require_brackets(list(nodes.values()))
+    hidden = [key for key, node in found.items() if "invis" in node.attributes.get("style", "")]
     context.note("invisible nodes are events like any other", [nodes[key] for key in hidden])
-
-    skipped = []
     for edge in edges:
-        source, target, attributes = nodes[edge.source], nodes[edge.target], edge.attributes
-        if attributes.get("faulty") == "true" or "invis" in attributes.get("style", ""):
-            skipped.append(f"{source[:40]} -> {target[:40]}")
-            continue
-        direction = attributes.get("dir", "forward")
-        if direction not in ("forward", "back", "both"):
-            raise ReadError(f"an arc needs a direction, not dir={shown(direction)}", edge.line)
-        if direction != "back":
-            draft.add_arc(source, target, edge.line, _usage(edge))
-        if direction != "forward":
-            draft.add_arc(target, source, edge.line, _usage(edge))
-    context.note("invisible edges and faulty pairs are not arcs", skipped)
+        draft.add_arc(nodes[edge.source], nodes[edge.target], edge.line, _usage(edge))
     context.note(
         "the events are the nodes, so labels on edges are not used",
         [edge.attributes["label"] for edge in edges if edge.attributes.get("label")],
     )
     return draft
+
+
+def _is_arc(edge: dot_syntax.Edge) -> bool:
+    return edge.attributes.get("faulty") != "true" and "invis" not in edge.attributes.get(
+        "style", ""
+    )
+
+
+def _directed(edge: dot_syntax.Edge) -> list[dot_syntax.Edge]:
+    back = edge._replace(source=edge.target, target=edge.source)
+    direction = edge.attributes.get("dir", "forward")
+    if direction not in ("forward", "back", "both"):
+        raise ReadError(f"an arc needs a direction, not dir={shown(direction)}", edge.line)
+    return {"forward": [edge], "back": [back], "both": [edge, back]}[direction]
 
 
 def write(model: Model, faulty_pairs: Iterable[Arc] = ()) -> str:
@@ -56,6 +75,8 @@ def write(model: Model, faulty_pairs: Iterable[Arc] = ()) -> str:
         attributes = f"label={_quote(model.events.get(node, node))}"
         if node in (ENTRY, EXIT):
             attributes += ", shape=circle, style=bold"
+        if node in model.values:
+            attributes += f", xlabel={_quote(listed_values(model.values[node]))}"
         if node in model.checks:
             attributes += f", check={_quote(model.checks[node])}"
         lines.append(f"  {ids[node]} [{attributes}];")

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from esg.formats import limits
-from esg.formats.source import ReadError, over_limit, shown
+from esg import limits
+from esg.errors import ReadError, over_limit, shown
 
 # Only these attributes have a meaning for a model. The rest is appearance.
-_KEPT = ("label", "check", "usage", "faulty", "dir", "style")
+_KEPT = ("label", "check", "usage", "faulty", "dir", "style", "shape")
 _TOKEN = re.compile(
     r"""(?P<skip>\s+|//[^\n]*|\#[^\n]*|/\*.*?\*/)
       | (?P<mark>->|--|[][{};,=:+])

@@ -5,14 +5,31 @@ from __future__ import annotations
 import math
 import unicodedata
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from esg.formats import limits
-from esg.formats.source import ReadError, over_limit, shown
-from esg.model import ENTRY, EXIT, Arc, Model, reachable
+from esg import limits
+from esg.arcs import ENTRY, EXIT, Arc, free_name, leading_to, reachable
+from esg.errors import ReadError, over_limit, shown
+from esg.machine.bounds import Bound
+from esg.machine.elements import Machine
+from esg.machine.rules import Rules
+from esg.machine.unfolding import Unfolding
+from esg.model import Model, listed_values
 
 Problem = tuple[int | None, str]
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the user says about a model beside its files: see `esg.load`."""
+
+    start: str | None = None
+    select: str | int | None = None
+    bound: Bound = None
+    #: Whether the model has further files.
+    joined: bool = False
 
 
 class Context:
@@ -20,14 +37,27 @@ class Context:
 
     Attributes:
         include: Reads a sub-model, given its path relative to the file being read.
+        choices, machine: Of the model being read. GraphWalker's files add to the machine.
         notes: How the files were understood, where a user could expect otherwise.
+        left_to_the_application: A diagram's actions that are no assignments.
         refinement_arcs: The work spent on refinement so far.
     """
 
     def __init__(self, include: Callable[[Path], Model]) -> None:
         self.include = include
+        self.choices, self.machine = Choices(), Machine()
         self.notes: list[str] = []
+        self.left_to_the_application: list[str] = []
         self.refinement_arcs = 0
+
+    def selected(self, names: list[str]) -> int:
+        """The index of the model that the user chose among a file's, by name or number."""
+        wanted, numbers = str(self.choices.select), [str(n + 1) for n in range(len(names))]
+        self.choices = replace(self.choices, select=None)
+        if wanted not in (*names, *numbers):
+            listed = ", ".join(map(shown, names[:20]))
+            raise ReadError(f"there is no model {shown(wanted)} to select: there are {listed}")
+        return (names if wanted in names else numbers).index(wanted)
 
     def note(self, text: str, names: list[str]) -> None:
         """Note that `text` applies to `names`, if there are any."""
@@ -45,6 +75,9 @@ class Draft:
         self.events: dict[str, str] = {}
         self.checks: dict[str, str] = {}
         self.submodels: dict[str, tuple[Model, int | None]] = {}
+        self.untested: dict[str, Iterable[str]] = {}
+        self.rules = Rules()
+        self.unfolding: Unfolding | None = None
         self._lines: dict[str, int | None] = {}
         self._arcs: dict[Arc, float | None] = {}
         self._copies: Counter[str] = Counter()
@@ -61,10 +94,7 @@ class Draft:
 
     def add_node(self, event: str, line: int | None) -> str:
         """A new node for an event: "play", then "play@2". All "[" are one node, as are all "]"."""
-        node = event
-        while node in self.events:
-            self._copies[event] += 1
-            node = f"{event}@{self._copies[event] + 1}"
+        node = free_name(event, self.events, self._copies)
         self.mention(node, line)
         if node != event:
             self.events[node] = event
@@ -91,18 +121,27 @@ class Draft:
             raise over_limit("arcs", limits.ARCS, line)
 
     def build(self, context: Context) -> tuple[Model, list[Problem]]:
-        """The model and its problems. Only a model without problems is refined."""
+        """The model and its problems. Only a graph without problems is refined and unfolded."""
         model = self._model(self.events)
-        problems = self._problems(model)
-        if problems:
+        if self.unfolding:
+            model.unfolding, model.values = self.unfolding, self.unfolding.values()
+        if problems := self._problems(model):
             context.note("not refined while the model has problems", list(self.submodels))
-        elif self.submodels:
+            return model, problems
+        if self.submodels:
             # A node is refined alone, even if others have its event: give it one of its own.
             model = self._model(self.events | {node: f"\0{node}" for node in self.submodels})
             for node, (submodel, line) in self.submodels.items():
-                _check_refinement(model, node, submodel, context, line)
+                _check_refinement(model.drawn, node, submodel.drawn, context, line)
+                if submodel.unfolding and not submodel.rules:
+                    context.note(
+                        "refining drops a machine's variables, and its checks between events",
+                        [node],
+                    )
                 model = model.refine(f"\0{node}", submodel)
-        return model, problems
+        if self.rules:
+            model = model.with_rules(self.rules.joined(model.rules))
+        return model, self._problems(model) if model.rules else []
 
     def build_submodel(self, context: Context, line: int | None) -> Model:
         model, problems = self.build(context)
@@ -114,26 +153,41 @@ class Draft:
     def _model(self, events: dict[str, str]) -> Model:
         weights = {arc: weight for arc, weight in self._arcs.items() if weight is not None}
         return Model(
-            list(self._arcs), name=self.name, events=events, weights=weights, checks=self.checks
+            list(self._arcs),
+            name=self.name,
+            events=events,
+            weights=weights,
+            checks=self.checks,
+            untested=self.untested,
         )
 
     def _problems(self, model: Model) -> list[Problem]:
-        reached = reachable(ENTRY, model.arcs)
-        finishing = reachable(EXIT, ((target, source) for source, target in model.arcs))
+        reached, finishing = reachable([ENTRY], model.arcs), leading_to([EXIT], model.arcs)
+        allowed = ""
+        if model.unfolding and model.unfolding.program.guards:
+            allowed = " that the guards allow" + (" within the bound" if model.untested else "")
         if not self.events:
             return [(None, "the model has no events")]
         if len(reached) == 1:
-            return [(None, "no arc leaves the entry '[', so no event can be reached")]
+            return [(None, f"no arc{allowed} leaves the entry '[', so no event can be reached")]
         problems: list[Problem] = []
         if len(finishing) == 1:
-            problems.append((None, "no arc leads to the exit ']', so no test can end"))
-        for node, event in self.events.items():
-            line = self._lines[node]
-            name = f"event {shown(event)}" + ("" if event == node else f" (node {shown(node)})")
+            problems.append((None, f"no arc{allowed} leads to the exit ']', so no test can end"))
+        for node, event in model.events.items():
+            line = self._lines.get(model.origin(node))
+            name = f"event {shown(event)}"
+            if node in model.values:
+                name += f" (with {listed_values(model.values[node])})"
+            elif event != node:
+                name += f" (node {shown(node)})"
             if node not in reached:
-                problems.append((line, f"{name} is unreachable: no path leads to it from '['"))
+                problems.append(
+                    (line, f"{name} is unreachable: no path{allowed} leads to it from '['")
+                )
             elif node not in finishing and (len(finishing) > 1 or not model.successors[node]):
-                problems.append((line, f"{name} is a dead end: no path leads from it to ']'"))
+                problems.append(
+                    (line, f"{name} is a dead end: no path{allowed} leads from it to ']'")
+                )
         return problems
 
 

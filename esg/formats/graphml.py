@@ -1,74 +1,22 @@
 """GraphML: a GraphWalker model drawn in yEd, or a graph of events with nodes "[" and "]"."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
-
+from esg.arcs import ENTRY
+from esg.errors import ReadError, shown
 from esg.formats import xml_tree
 from esg.formats.draft import Context, Draft, check_name, one_line, require_brackets
-from esg.formats.source import ReadError, shown
-from esg.formats.xml_tree import Element
-from esg.model import ENTRY
+from esg.formats.graphml_items import Item, items
+from esg.formats.graphwalker import from_yed
+from esg.machine.elements import Machine
 
 
-class Item(NamedTuple):
-    """A node or an edge. `data` holds its values by attribute name."""
-
-    identifier: str
-    label: str
-    data: dict[str, str]
-    line: int
-    source: str = ""
-    target: str = ""
-
-
-def read(text: str, name: str, context: Context) -> Draft:
+def read(text: str, name: str, context: Context) -> Draft | Machine:
     root = xml_tree.parse(text)
-    if root.tag != "graphml" or len(root.find("graph")) != 1:
-        raise ReadError("expected <graphml> with one <graph>", root.line)
-    keys = {k.attributes.get("id"): k.attributes.get("attr.name", "") for k in root.find("key")}
-    nodes: dict[str, Item] = {}
-    edges: list[Item] = []
-    for element in _members(root):
-        if element.tag == "hyperedge":
-            raise ReadError("hyperedges are not supported", element.line)
-        if element.tag == "node":
-            node = _item(element, keys)
-            if nodes.setdefault(node.identifier, node) is not node:
-                raise ReadError(f"two nodes have the id {shown(node.identifier)}", node.line)
-        elif element.tag == "edge":
-            edges.append(_item(element, keys))
-    for edge in edges:
-        for end in (edge.source, edge.target):
-            if end not in nodes:
-                raise ReadError(f"the edge's end {shown(end)} is a group, or no node", edge.line)
-    if any(_event(node) == ENTRY for node in nodes.values()):
-        if root.find("graph")[0].attributes.get("edgedefault") == "undirected":
-            raise ReadError("the graph is undirected, but arcs need a direction", root.line)
-        return _event_graph(list(nodes.values()), edges, name, context)
-    from esg.formats.graphwalker import from_yed
-
-    return from_yed.read(list(nodes.values()), edges, name, context)
-
-
-def _members(parent: Element) -> Iterator[Element]:
-    """What a graph holds. A node that holds a graph is a group: only a frame around others."""
-    for graph in parent.find("graph"):
-        for element in graph.children:
-            yield from _members(element) if element.find("graph") else [element]
-
-
-def _item(element: Element, keys: dict[str | None, str]) -> Item:
-    values = element.find("data")
-    data = {keys.get(value.attributes.get("key"), ""): value.text.strip() for value in values}
-    labels = [
-        label.text
-        for value in values
-        for label in value.descendants()
-        if label.tag in ("NodeLabel", "EdgeLabel", "Label.Text")
-    ]
-    identifier, source, target = (element.attributes.get(k, "") for k in ("id", "source", "target"))
-    label = "\n".join(labels).strip() or data.get("label", "")
-    return Item(identifier, label, data, element.line, source, target)
+    nodes, edges = items(root)
+    if not any(_event(node) == ENTRY for node in nodes):
+        return from_yed.read(nodes, edges, name, context)
+    if root.find("graph")[0].attributes.get("edgedefault") == "undirected":
+        raise ReadError("the graph is undirected, but arcs need a direction", root.line)
+    return _event_graph(nodes, edges, name, context)
 
 
 def _event(node: Item) -> str:

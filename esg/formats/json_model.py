@@ -1,28 +1,42 @@
-"""JSON files: the shape of `Model.to_dict`, or GraphWalker's."""
+"""JSON files: the shape of `Model.to_dict`, or that of GraphWalker, ESG-Engine or XState."""
 
 import json
 
-from esg.formats import json_tree
+from esg.arcs import ENTRY, EXIT
+from esg.errors import ReadError, shown
+from esg.formats import esg_engine, json_tree
 from esg.formats.draft import Context, Draft, check_name
+from esg.formats.graphwalker import from_json
 from esg.formats.json_tree import JsonObject
-from esg.formats.source import ReadError, shown
-from esg.model import ENTRY, EXIT, Model
+from esg.formats.statecharts import xstate
+from esg.machine.elements import Machine
+from esg.machine.rules import KEYS, Rules
+from esg.model import JSON_KEYS, Model
 
 
-def read(text: str, name: str, context: Context) -> Draft:
+def read(text: str, name: str, context: Context) -> Draft | Machine:
+    text = json_tree.without_comments(text)
     data = json_tree.parse(text)
-    if isinstance(data, JsonObject) and "models" in data:
-        from esg.formats.graphwalker import from_json
-
+    keys = data.keys() if isinstance(data, JsonObject) else set()
+    if "models" in keys:
         return from_json.read(data, name, context)
-    if not isinstance(data, JsonObject) or "arcs" not in data:
-        raise ReadError("this is not a model: it has neither 'arcs' nor GraphWalker's 'models'")
+    if "arcs" not in keys:
+        if {"vertices", "edges"} <= keys:
+            return esg_engine.read(data, name, context)
+        if "states" in keys:
+            return xstate.read(data, context)
+        if "c-esg" in keys:
+            raise ReadError("ESG-Engine's featured ESGs ('c-esg', 'f-esgs') are not supported")
+        raise ReadError(
+            "this is not a model: it has no 'arcs', nor GraphWalker's 'models', "
+            "ESG-Engine's 'vertices' and 'edges' or XState's 'states'"
+        )
     for key, value in data.items():
-        kind = {"name": str, "arcs": list, "events": dict, "checks": dict}.get(key)
-        if kind is None:
-            raise ReadError(f"unknown key {shown(key)}: a model has name, arcs, events and checks")
+        if key not in JSON_KEYS:
+            raise ReadError(f"unknown key {shown(key)}: a model has {', '.join(JSON_KEYS)}")
+        kind: type = {"name": str, "arcs": list, "bound": object}.get(key, dict)
         if not isinstance(value, kind):
-            wanted = {str: "text", list: "a list of [source, target]", dict: "an object"}[kind]
+            wanted = {"name": "text", "arcs": "a list of [source, target]"}.get(key, "an object")
             raise ReadError(f"{key!r} must be {wanted}, not {shown(value)}")
     return _draft(data, name, json_tree.string_lines(text))
 
@@ -32,8 +46,8 @@ def write(model: Model) -> str:
     data = model.to_dict()
     arcs = ",\n".join(f"    {json.dumps(arc, ensure_ascii=False)}" for arc in data["arcs"])
     parts = [f'"name": {json.dumps(model.name, ensure_ascii=False)}', f'"arcs": [\n{arcs}\n  ]']
-    for key in ("events", "checks"):
-        if data[key]:
+    for key in JSON_KEYS[2:]:
+        if data.get(key) and key != "values":
             value = json.dumps(data[key], indent=2, ensure_ascii=False).replace("\n", "\n  ")
             parts.append(f'"{key}": {value}')
     return "{\n  " + ",\n  ".join(parts) + "\n}\n"
@@ -62,4 +76,10 @@ def _draft(data: JsonObject, name: str, lines: dict[str, int]) -> Draft:
             if key == "events":
                 draft.mention(node, lines[node])
             names[node] = value
+    draft.untested.update(data.get("untested", {}))
+    draft.rules = Rules.of(data, {(k, name): lines[name] for k in KEYS for name in _names(data, k)})
     return draft
+
+
+def _names(data: JsonObject, key: str) -> list[str]:
+    return list(data[key]) if isinstance(data.get(key), dict) else []

@@ -1,11 +1,17 @@
 """JSON with line numbers and bounded depth."""
 
+from __future__ import annotations
+
 import json
 import re
 from typing import Any
 
-from esg.formats import limits
-from esg.formats.source import ReadError, over_limit, shown
+from esg import limits
+from esg.errors import ReadError, over_limit, shown
+
+_STRING_OR_COMMENT = re.compile(
+    r'("[^"\\]*(?:\\.[^"\\]*){0,9999}"?)|//[^\n]*|/\*.*?(?:\*/|\Z)', re.DOTALL
+)
 
 
 class JsonObject(dict[str, Any]):
@@ -13,6 +19,40 @@ class JsonObject(dict[str, Any]):
 
     __slots__ = ("line",)
     line: int
+
+    def text(self, key: str) -> str:
+        """A plain value as text; empty if it is missing."""
+        value = self.get(key)
+        if isinstance(value, list | dict):
+            raise ReadError(f"{key!r} must be text, not {shown(value)}", self.line)
+        if isinstance(value, bool):
+            return str(value).lower()
+        return "" if value is None else str(value).strip()
+
+    def object(self, key: str) -> JsonObject:
+        """An object; an empty one if it is missing."""
+        value = self.get(key)
+        if value is None:
+            value = JsonObject()
+            value.line = self.line
+        if not isinstance(value, JsonObject):
+            raise ReadError(f"{shown(key)} must be an object, not {shown(value)}", self.line)
+        return value
+
+    def objects(self, key: str) -> list[JsonObject]:
+        items = self.get(key) or []
+        if not isinstance(items, list) or not all(isinstance(item, JsonObject) for item in items):
+            raise ReadError(f"{key!r} must be a list of objects", self.line)
+        if len(items) > limits.ARCS:
+            raise over_limit(key, limits.ARCS, self.line)
+        return items
+
+
+def without_comments(text: str) -> str:
+    """GraphWalker reads JSON with comments, and its own files begin with one. Lines stay."""
+    if "/*" not in text and "//" not in text:
+        return text
+    return _STRING_OR_COMMENT.sub(lambda m: m[1] or re.sub(r"[^\n]", " ", m[0]), text)
 
 
 def parse(text: str) -> Any:

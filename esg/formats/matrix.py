@@ -9,11 +9,11 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from esg.errors import ModelError
-from esg.formats import limits
+from esg import limits
+from esg.arcs import ENTRY, EXIT
+from esg.errors import ModelError, ReadError, over_limit, shown
 from esg.formats.draft import Context, Draft, one_line
-from esg.formats.source import ReadError, over_limit, shown
-from esg.model import ENTRY, EXIT, Model
+from esg.model import Model
 
 _NO = {"", "0", "-", "false", "no", "n"}
 _YES = {"1", "x", "true", "yes", "y", "✓"}

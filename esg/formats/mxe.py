@@ -1,10 +1,11 @@
 """Test Suite Designer's .mxe files: mxGraph XML, in which an event may hold a sub-graph."""
 
-from esg.formats import limits, xml_tree
+from esg import limits
+from esg.arcs import ENTRY, EXIT
+from esg.errors import ReadError, over_limit, shown
+from esg.formats import xml_tree
 from esg.formats.draft import Context, Draft, one_line, require_brackets
-from esg.formats.source import ReadError, over_limit, shown
 from esg.formats.xml_tree import Element
-from esg.model import ENTRY, EXIT
 
 
 def read(text: str, name: str, context: Context) -> Draft:

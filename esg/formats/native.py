@@ -1,10 +1,13 @@
-"""The .esg format: lines of arcs, and three statements.
+"""The .esg format: lines of arcs, and statements.
 
 [ -> load
 load -> play *3, "save, then quit"     # weights follow a star
 event play_again: play                 # a second node of one event
 check load: is_loaded                  # a driver method to call after a node
 refine play: player.esg                # a sub-model in place of an event
+untested play: record                  # no test tries it there, and it is not illegal
+
+The statements on data are in `native_data`.
 """
 
 import io
@@ -14,16 +17,20 @@ from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
 
-from esg.errors import ModelError
-from esg.formats import limits
+from esg import limits
+from esg.arcs import ENTRY, EXIT
+from esg.errors import ModelError, ReadError, over_limit, shown
 from esg.formats.draft import Context, Draft, check_name, one_line
-from esg.formats.source import ReadError, over_limit, shown
-from esg.model import ENTRY, EXIT, Model
+from esg.formats.native_data import Data, data_lines
+from esg.model import Model
 
 _QUOTED = rf'"(?:[^"\\]|\\.){{0,{6 * limits.NAME_CHARACTERS}}}"'
 _MARK = re.compile(rf'{_QUOTED}|->|[,#"]')
 _WEIGHT = re.compile(r"-?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?")
-_STATEMENT = re.compile(rf'(event|check|refine)\s({_QUOTED}\s*|[^:"]*):(.*)')
+_STATEMENT = re.compile(
+    rf'(event|check|refine|untested|guard|action|valid|invalid)\s({_QUOTED}\s*|[^:"]*):(.*)'
+)
+_LOOKS_GUARDED = re.compile(r"\w\s*\[[^][]{1,200}\]|/\s*\w+\s*([-+*]?=|\+\+|--)")
 _BARE = re.compile(r"\w+([ ./@'-]\w+)*|[][]")
 
 Statement = tuple[str, str, str, int]  # keyword, subject, value, line
@@ -32,6 +39,7 @@ Statement = tuple[str, str, str, int]  # keyword, subject, value, line
 def read(text: str, name: str, context: Context) -> Draft:
     draft = Draft(name)
     statements: list[Statement] = []
+    data = Data()
     arcs = 0
     for line, content in enumerate(io.StringIO(text), 1):
         groups = _split(content, line)
@@ -41,12 +49,18 @@ def read(text: str, name: str, context: Context) -> Draft:
                 raise over_limit("arcs", limits.ARCS, line)
             _add_arcs(draft, groups, line)
         elif statement := ",".join(groups[0]).strip():
-            statements.append(_statement(statement, line))
+            _statement(" ".join(statement.split(None, 1)), line, draft, statements, data)
     _apply(draft, statements, context)
+    draft.rules = data.rules()
+    context.note(
+        "a guard is written on a line of its own, as in 'guard delete: n > 0', so these are names",
+        [event for event in draft.events.values() if _LOOKS_GUARDED.search(event)],
+    )
     return draft
 
 
 def write(model: Model) -> str:
+    rules, model = model.rules, model.drawn
     lines = list(_arc_lines(model))
     linked = {node for arc in model.arcs for node in arc}
     statements = [
@@ -55,6 +69,11 @@ def write(model: Model) -> str:
         if node != event or node not in linked
     ]
     statements += [f"check {quote(node)}: {quote(check)}" for node, check in model.checks.items()]
+    statements += [
+        f"untested {quote(node)}: {', '.join(map(quote, sorted(events)))}"
+        for node, events in model.untested.items()
+    ]
+    statements += data_lines(rules, quote)
     return "\n".join([*lines, "", *statements] if statements else lines) + "\n"
 
 
@@ -128,11 +147,20 @@ def _name(text: str, line: int) -> str:
     return name
 
 
-def _statement(text: str, line: int) -> Statement:
-    match = _STATEMENT.fullmatch(" ".join(text.split(None, 1)))
-    if match is None:
+def _statement(text: str, line: int, draft: Draft, statements: list[Statement], data: Data) -> None:
+    keyword, _, rest = text.partition(" ")
+    match = _STATEMENT.fullmatch(text)
+    if keyword in ("var", "bound") and rest:
+        data.declare(keyword, rest, line)
+    elif match is None:
         raise ReadError(f"expected an arc such as 'load -> play, stop', not {shown(text)}", line)
-    return match[1], _name(match[2], line), _name(match[3], line), line
+    elif match[1] == "untested":
+        node = _name(match[2], line)
+        draft.untested[node] = [*draft.untested.get(node, ()), *names_in(match[3], line)]
+    elif match[1] in ("event", "check", "refine"):
+        statements.append((match[1], _name(match[2], line), _name(match[3], line), line))
+    else:
+        data.attach(match[1], _name(match[2], line), match[3].strip(), line)
 
 
 def _apply(draft: Draft, statements: list[Statement], context: Context) -> None:

@@ -1,11 +1,11 @@
-"""From a path to text, however an editor saved it; and errors that know their line."""
+"""From a path to text, however an editor saved it."""
 
 import codecs
 import re
 from pathlib import Path
 
-from esg.errors import ModelError
-from esg.formats import limits
+from esg import limits
+from esg.errors import ReadError, over_limit
 
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -18,26 +18,10 @@ _MARKS = (
 _DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding=["']([\w.-]{1,40})["']""")
 
 
-class ReadError(ModelError):
-    """A defect of the file being read. Whoever opened the file adds its path."""
-
-    def __init__(self, message: str, line: int | None = None) -> None:
-        super().__init__(message)
-        self.line = line
-
-
-def place(path: Path, line: int | None) -> str:
-    return str(path) if line is None else f"{path}, line {line}"
-
-
-def shown(value: object) -> str:
-    """A user's value as a message quotes it: short, and without control characters."""
-    text = repr(value)
-    return text if len(text) <= 80 else text[:77] + "..."
-
-
-def over_limit(what: str, limit: int, line: int | None = None) -> ReadError:
-    return ReadError(f"too many {what}: the limit is {limit:,}", line)
+def place(paths: list[Path], line: int | None) -> str:
+    """Where something is. Among several files, a line's number alone would mislead."""
+    files = " + ".join(map(str, paths))
+    return files if line is None or len(paths) > 1 else f"{files}, line {line}"
 
 
 def read_text(path: Path) -> str:

@@ -3,10 +3,11 @@
 import io
 from pathlib import Path
 
-from esg.errors import EsgError, printable
+from esg.arcs import ENTRY, EXIT
+from esg.errors import EsgError, ReadError, printable, shown
 from esg.formats import json_tree, native
-from esg.formats.source import ReadError, place, read_text, shown
-from esg.model import ENTRY, EXIT, Model
+from esg.formats.source import place, read_text
+from esg.model import Model
 
 
 def read_tests(path: Path, model: Model) -> list[list[str]]:
@@ -22,7 +23,7 @@ def read_tests(path: Path, model: Model) -> list[list[str]]:
                 if event not in known:
                     raise ReadError(f"test {number}: the model has no event {shown(event)}", line)
     except ReadError as error:
-        raise EsgError(printable(f"{place(path, error.line)}: {error}")) from None
+        raise EsgError(printable(f"{place([path], error.line)}: {error}")) from None
     return [test for _, test in tests]
 
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from xml.parsers import expat
 
-from esg.formats import limits
-from esg.formats.source import ReadError, over_limit
+from esg import limits
+from esg.errors import ReadError, over_limit
 
 
 class Element:

@@ -97,6 +97,5 @@ def _trace(
 
 def _is_required(graph: Graph, walk: Walk, event: str) -> bool:
     """Whether an FCES ends so. With ambiguous names, its path may make the event legal."""
-    if not graph.ambiguous:
-        return True
-    return not graph.advance(graph.lookalikes(graph.path_to(walk[0]) + walk[1:]), event)
+    path = graph.path_to(walk[0]) + walk[1:] if graph.ambiguous else walk
+    return event not in graph.legal_events(graph.lookalikes(path))

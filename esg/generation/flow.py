@@ -5,28 +5,12 @@ the vertices that still have a surplus, adds them to the potentials, and pushes 
 along the arcs whose reduced cost is now zero. Small costs make the rounds few.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
 from heapq import heappop, heappush
+
+from esg.generation.network import Network
 
 # Below this many arcs, plain Python is done before SciPy would have been imported.
 _PLAIN_PYTHON_ARCS = 15_000
-
-
-@dataclass(frozen=True)
-class Network:
-    """A flow problem. No two arcs have both ends in common, and no cost is negative.
-
-    Attributes:
-        tails, heads, costs: For each arc, where it starts and ends and what a unit costs.
-        surplus: For each vertex, how much more must leave it than enters. The vertices that
-            have arcs are strongly connected, and their surpluses sum to zero.
-    """
-
-    tails: Sequence[int]
-    heads: Sequence[int]
-    costs: Sequence[int]
-    surplus: Sequence[int]
 
 
 def cheapest_flow(network: Network) -> list[int]:

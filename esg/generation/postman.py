@@ -11,7 +11,8 @@ from collections.abc import Iterator
 from itertools import accumulate, chain, pairwise, repeat
 
 from esg.generation.counting import MAX_EVENTS, require_within
-from esg.generation.flow import Network, cheapest_flow
+from esg.generation.flow import cheapest_flow
+from esg.generation.network import Network
 from esg.graph import Graph, Walk
 
 

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra, maximum_flow
 
-from esg.generation.flow import Network
+from esg.generation.network import Network
 
 _Integers = NDArray[np.int64]
 

@@ -106,6 +106,7 @@ def faulty_pairs(model: Model) -> list[tuple[str, str]]:
     pairs = []
     for node in list(model.successors)[:-1]:
         legal = {model.events.get(target) for target in model.successors[node]}
+        legal.update(model.untested.get(node, ()))
         pairs += [(node, event) for event in alphabet if event not in legal]
     return pairs
 

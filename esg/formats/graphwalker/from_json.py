@@ -2,35 +2,34 @@
 
 from typing import Any
 
-from esg.formats import limits
-from esg.formats.draft import Context, Draft, one_line
-from esg.formats.graphwalker.machine import Edge, Machine, Script, Vertex
-from esg.formats.graphwalker.unfold import unfold
+from esg.errors import ReadError, shown
+from esg.formats.draft import Context, one_line
 from esg.formats.json_tree import JsonObject
-from esg.formats.source import ReadError, over_limit, shown
+from esg.machine.elements import Edge, Machine, Script, Vertex
 
 
-def read(data: JsonObject, name: str, context: Context) -> Draft:
-    machine = Machine()
-    models = _objects(data, "models")
-    for scope, model in enumerate(models):
-        _add_model(machine, model, scope)
-    if not machine.starts:
-        machine.starts = [edge for edge in machine.edges if edge.source is None]
-        if len(machine.starts) != 1:
-            raise ReadError("no model says where to start: set 'startElementId'", data.line)
+def read(data: JsonObject, name: str, context: Context) -> Machine:
+    """Add a file's models to the context's machine."""
+    machine, models = context.machine, data.objects("models")
+    for model in models:
+        _add_model(machine, model, machine.add_part(one_line(model.text("name")) or name))
+    # GraphWalker Studio gives every model the id of the one start element.
+    named = [model for model in models if model.text("startElementId")]
+    if named and not machine.starts and not context.choices.start and not context.choices.joined:
+        start = named[0].text("startElementId")
+        raise ReadError(f"the start element {shown(start)} is not in its model", named[0].line)
     context.note(
         "the predefined path is not used, since tests are generated, in",
-        [_text(model, "name") for model in models if model.get("predefinedPathEdgeIds")],
+        [model.text("name") for model in models if model.get("predefinedPathEdgeIds")],
     )
-    return unfold(machine, name, context)
+    return machine
 
 
 def _add_model(machine: Machine, model: JsonObject, scope: int) -> None:
-    machine.setup += _actions(model, scope, f"model {shown(_text(model, 'name'))}")
+    machine.setup += _actions(model, scope, f"model {shown(model.text('name'))}")
     vertices: dict[str, Vertex] = {}
-    for item in _objects(model, "vertices"):
-        identifier, name = _text(item, "id"), one_line(_text(item, "name"))
+    for item in model.objects("vertices"):
+        identifier, name = item.text("id"), one_line(item.text("name"))
         if identifier in vertices:
             raise ReadError(f"two vertices have the id {shown(identifier)}", item.line)
         vertices[identifier] = Vertex(
@@ -38,64 +37,44 @@ def _add_model(machine: Machine, model: JsonObject, scope: int) -> None:
             name,
             scope,
             item.line,
-            shared=_text(item, "sharedState"),
+            shared=item.text("sharedState"),
             actions=_actions(item, scope, f"vertex {shown(name or identifier)}"),
             blocked=_blocked(item),
+            properties=_properties(item),
         )
-    edges = [_edge(item, vertices, scope) for item in _objects(model, "edges")]
+    start = model.text("startElementId")
+    edges = [_edge(item, vertices, scope, start) for item in model.objects("edges")]
     machine.vertices += vertices.values()
     machine.edges += edges
-
-    if start := _text(model, "startElementId"):
-        elements: list[Vertex | Edge] = [*vertices.values(), *edges]
-        element = next((e for e in elements if e.identifier == start), None)
-        if element is None:
-            raise ReadError(f"the start element {shown(start)} is not in its model", model.line)
-        machine.starts.append(element)
+    elements: list[Vertex | Edge] = [*vertices.values(), *edges]
+    machine.starts += [element for element in elements if start and element.identifier == start][:1]
 
 
-def _edge(item: JsonObject, vertices: dict[str, Vertex], scope: int) -> Edge:
-    identifier, name = _text(item, "id"), one_line(_text(item, "name"))
+def _edge(item: JsonObject, vertices: dict[str, Vertex], scope: int, start: str) -> Edge:
+    identifier, name = item.text("id"), one_line(item.text("name"))
     owner = f"edge {shown(name or identifier)}"
-    source, target = _text(item, "sourceVertexId"), _text(item, "targetVertexId")
-    if source and source not in vertices:
+    source, target = item.text("sourceVertexId"), item.text("targetVertexId")
+    if source and source not in vertices and not (start and identifier == start):
         raise ReadError(f"{owner} leaves {shown(source)}, which is no vertex", item.line)
     if target not in vertices:
         raise ReadError(f"{owner} leads to {shown(target)}, which is no vertex", item.line)
     try:
-        weight = float(_text(item, "weight") or 0)
+        weight = float(item.text("weight") or 0)
     except ValueError:
         raise ReadError(f"the weight of {owner} is not a number", item.line) from None
-    guard = _text(item, "guard")
+    guard = item.text("guard")
     return Edge(
         identifier,
         name,
-        vertices[source] if source else None,
+        vertices.get(source) if source else None,
         vertices[target],
         item.line,
         guard=Script(guard, scope, f"the guard of {owner}", item.line) if guard else None,
         actions=_actions(item, scope, owner),
         weight=weight,
         blocked=_blocked(item),
+        properties=_properties(item),
     )
-
-
-def _objects(parent: JsonObject, key: str) -> list[JsonObject]:
-    items = parent.get(key) or []
-    if not isinstance(items, list) or not all(isinstance(item, JsonObject) for item in items):
-        raise ReadError(f"{key!r} must be a list of objects", parent.line)
-    if len(items) > limits.NODES:
-        raise over_limit(key, limits.NODES, parent.line)
-    return items
-
-
-def _text(item: JsonObject, key: str) -> str:
-    value = item.get(key)
-    if isinstance(value, list | dict):
-        raise ReadError(f"{key!r} must be text, not {shown(value)}", item.line)
-    if isinstance(value, bool):
-        return str(value).lower()
-    return "" if value is None else str(value).strip()
 
 
 def _actions(item: JsonObject, scope: int, owner: str) -> tuple[Script, ...]:
@@ -105,6 +84,10 @@ def _actions(item: JsonObject, scope: int, owner: str) -> tuple[Script, ...]:
     return tuple(Script(text, scope, f"an action of {owner}", item.line) for text in texts)
 
 
-def _blocked(item: JsonObject) -> bool:
+def _properties(item: JsonObject) -> dict[str, Any]:
     properties = item.get("properties")
-    return isinstance(properties, JsonObject) and _text(properties, "blocked").lower() == "true"
+    return dict(properties) if isinstance(properties, dict) else {}
+
+
+def _blocked(item: JsonObject) -> bool:
+    return str(_properties(item).get("blocked")).strip().lower() == "true"

@@ -6,12 +6,11 @@ An edge:   name  [guard]  /actions;  weight=0.3  dependency=2  BLOCKED  REQTAG:t
 
 import re
 
-from esg.formats import limits
-from esg.formats.draft import Context, Draft
-from esg.formats.graphml import Item
-from esg.formats.graphwalker.machine import Edge, Machine, Script, Vertex
-from esg.formats.graphwalker.unfold import unfold
-from esg.formats.source import ReadError, over_limit, shown
+from esg import limits
+from esg.errors import ReadError, over_limit, shown
+from esg.formats.draft import Context
+from esg.formats.graphml_items import Item
+from esg.machine.elements import Edge, Machine, Script, Vertex
 
 _COMMENT = re.compile(r"""("[^"\n]*"|'[^'\n]*')|/\*.*?(?:\*/|\Z)|(?<!\S)//[^\n]*""", re.DOTALL)
 _BOTH = r"(?P<blocked>BLOCKED)\b | (?P<requirements>REQTAG)\s*[:=][^\n]*"
@@ -29,36 +28,36 @@ _EDGE_FIELD = re.compile(
 )
 
 
-def read(nodes: list[Item], edges: list[Item], name: str, context: Context) -> Draft:
+def read(nodes: list[Item], edges: list[Item], name: str, context: Context) -> Machine:
+    """Add a drawing to the context's machine, as one part that has the file's name."""
     starts = [node for node in nodes if node.label.lower() == "start"]
-    if len(starts) != 1:
+    if len(starts) > 1:
         raise ReadError(
-            f"there must be one node labelled 'Start' (in a GraphWalker model), not {len(starts)}; "
-            "or nodes '[' and ']' (if the nodes are the events)",
-            starts[1].line if starts else None,
+            f"there must be one node labelled 'Start', not {len(starts)}", starts[1].line
         )
-    machine = Machine()
+    machine = context.machine
+    part = machine.add_part(name)
     vertices: dict[str, Vertex] = {}
     for node in nodes:
-        fields = {} if node is starts[0] else _fields(node, _VERTEX_FIELD)
+        fields = {} if node in starts else _fields(node, _VERTEX_FIELD)
         vertices[node.identifier] = Vertex(
             node.identifier,
             fields.get("name", ""),
-            0,
+            part,
             node.line,
             shared=fields.get("shared", ""),
             blocked="blocked" in fields,
         )
         if "actions" in fields:
             owner = f"INIT of vertex {shown(fields.get('name', node.identifier))}"
-            machine.setup.append(Script(fields["actions"], 0, owner, node.line))
-    machine.vertices = list(vertices.values())
-    machine.edges = [_edge(item, vertices) for item in edges]
-    machine.starts = [vertices[starts[0].identifier]]
-    return unfold(machine, name, context)
+            machine.setup.append(Script(fields["actions"], part, owner, node.line))
+    machine.vertices += vertices.values()
+    machine.edges += [_edge(item, vertices, part) for item in edges]
+    machine.starts += [vertices[start.identifier] for start in starts]
+    return machine
 
 
-def _edge(item: Item, vertices: dict[str, Vertex]) -> Edge:
+def _edge(item: Item, vertices: dict[str, Vertex], part: int) -> Edge:
     fields = _fields(item, _EDGE_FIELD)
     owner = f"edge {shown(fields.get('name', item.identifier))}"
     guard = fields.get("guard", "").strip()
@@ -68,8 +67,8 @@ def _edge(item: Item, vertices: dict[str, Vertex]) -> Edge:
         vertices[item.source],
         vertices[item.target],
         item.line,
-        guard=Script(guard, 0, f"the guard of {owner}", item.line) if guard else None,
-        actions=(Script(fields["actions"], 0, f"an action of {owner}", item.line),)
+        guard=Script(guard, part, f"the guard of {owner}", item.line) if guard else None,
+        actions=(Script(fields["actions"], part, f"an action of {owner}", item.line),)
         if "actions" in fields
         else (),
         weight=float(fields.get("weight", 0)),

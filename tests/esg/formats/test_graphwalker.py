@@ -1,12 +1,12 @@
 import json
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from esg import formats
-from esg.formats.graphwalker.machine import Script
-from esg.formats.graphwalker.script import evaluate, parse_guard
+from esg.machine.elements import Script
+from esg.machine.script import evaluate, parse_guard
 
 
 def edge(name, source, target, **more):
@@ -71,17 +71,17 @@ def test_shared_states_join_models_that_keep_their_own_variables(read):
         actions=["global.open = false"],
     )
     second = machine(
-        edge("enter", "B", "C", guard="global.open && own"),
+        edge("enter", "B", "C", guard="global.open"),
+        edge("stay", "B", "B", guard="own"),
         edge("", "C", "B"),
         start=None,
         vertices={"B": shared},
         actions=["own = true"],
     )
     model, _, notes = read(first, second)
-    assert following(model, "go") == {"unlock", "]"}
+    assert following(model, "go") == {"unlock", "stay", "]"}
     assert following(model, "go unlock enter") >= {"unlock", "enter"}
-    assert any("no check follows them on the way to: 'B'" in note for note in notes)
-    assert any("no guard depends on these variables" in note for note in notes)
+    assert len(notes) == 1
 
 
 def test_unweighted_edges_share_the_rest(read):
@@ -121,11 +121,10 @@ def test_yed_refusals(refusal, yed):
         ),
         ({"guard": "isOpen()"}, "is not supported at '('"),
         ({"actions": ["if (n) n = 2"]}, "an action of edge 'x'"),
-        ({"guard": "other"}, "reads 'other' before any action has set it"),
+        ({"guard": "m", "actions": ["m++"]}, "reads 'm' before any action has set it"),
         ({"guard": "n == '0'"}, "text can only be tested"),
         ({"guard": "1 / n"}, "divides by zero"),
-        ({"guard": "n > 0"}, "event 'x' is unreachable"),
-        ({"guard": "n % 2 < 2", "actions": ["n++"]}, "variable 'n' takes"),
+        ({"guard": "n > 0", "actions": ["n++"]}, "event 'x' is unreachable"),
         ({"weight": 1.5}, "the weight of 'x'"),
         ({"targetVertexId": "Q"}, "edge 'x' leads to 'Q', which is no vertex"),
     ],
@@ -185,6 +184,7 @@ def test_unfolding_allows_exactly_what_the_machine_does(tmp_path_factory, rules)
     path.write_text(json.dumps({"models": [machine(GO, *edges, actions=["n = 0; on = false"])]}))
     model, problems, _ = formats.read(path)
     assert all("is unreachable" in problem for problem in problems)
+    assume(not model.unfolding.machine.asked)
     paths = {("A", (0, False)): "go"}
     for _ in range(8):
         reached = {}

@@ -72,10 +72,10 @@ def test_drawn_faulty_pairs_do_not_read_back_as_arcs(write):
 
 
 @pytest.mark.skipif(not shutil.which("dot"), reason="needs Graphviz")
-def test_graphviz_shows_names_as_they_are(cli, player, tmp_path):
+def test_graphviz_shows_names_as_they_are(cli, player_file, tmp_path):
     name = '<b>"&amp;\\N\\'
     source = to_dot(esg.Model({"[": name, name: "]"})).encode()
     svg = subprocess.run(["dot", "-Tsvg"], input=source, capture_output=True, check=True).stdout
     assert name in [e.text for e in ElementTree.fromstring(svg).iter() if e.tag.endswith("text")]
-    assert cli("draw", player, "-o", "p.png").status == 0
+    assert cli("draw", player_file, "-o", "p.png").status == 0
     assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")

@@ -103,7 +103,7 @@ def test_graphml_as_networkx_writes_it(tmp_path):
         ("m.json", '{"arcs": [["[", "a"], ["a", "]"],\n["b", "a"]]}', "line 2: event 'b' is unr"),
         ("m.json", '{"arcs": [["a"]]}', "arc 1 must be [source, target]"),
         ("m.json", '{"arcs": [], "arcs": []}', "occurs twice"),
-        ("m.json", '{"arcs": [], "guards": {}}', "unknown key 'guards'"),
+        ("m.json", '{"arcs": [], "colours": {}}', "unknown key 'colours'"),
         ("m.mxe", "<mxGraphModel>\n<root></mxGraphModel>", "line 2: invalid XML"),
         ("m.txt", "[ -> a -> ]", "unknown format"),
         ("m.esg", " \n", "the file is empty"),

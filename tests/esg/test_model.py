@@ -37,7 +37,7 @@ def test_a_missing_bracket_is_one_problem():
         ({"arcs": [], "checks": {"a": "ok"}}, "check for 'a'"),
         ({"arcs": [], "events": {"a": "]"}}, "brackets are no events"),
         ({"arcs": [], "events": []}, "must map nodes"),
-        ({"arcs": [], "guards": {}}, "unknown key 'guards'"),
+        ({"arcs": [], "colours": {}}, "unknown key 'colours'"),
         ([], "needs the key 'arcs'"),
     ],
 )

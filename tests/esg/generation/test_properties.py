@@ -97,7 +97,7 @@ def test_no_suite_has_fewer_events(model, k):
 @quick
 @given(models(most=8), st.integers(2, 4))
 def test_both_solvers_reach_the_cost_of_networkx(model, k):
-    with mock.patch("esg.postman.cheapest_flow", wraps=flow.cheapest_flow) as solver:
+    with mock.patch("esg.generation.postman.cheapest_flow", wraps=flow.cheapest_flow) as solver:
         esg.generate(model, k, kind="ces")
     (network,) = solver.call_args.args
     arcs = list(zip(network.tails, network.heads, network.costs, strict=True))

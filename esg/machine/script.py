@@ -1,24 +1,33 @@
 """The part of JavaScript that guards and actions may use, parsed into trees and interpreted.
 
-It has numbers, booleans, strings, variables, operators and assignments. Nothing in a file is
-ever handed to `eval`, and anything else (calls, objects, loops) is refused.
+It has numbers, booleans, strings, variables, operators and assignments, and Python's words for
+logic too. Nothing in a file is ever handed to `eval`, and anything else (calls, objects, loops)
+is refused.
 """
 
 from __future__ import annotations
 
+import json
 import math
 import operator
 import re
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, NamedTuple
+from enum import Enum
+from typing import Any, NamedTuple, cast
 
-from esg.formats import limits
-from esg.formats.graphwalker.machine import Script
-from esg.formats.source import ReadError, shown
+from esg import limits
+from esg.errors import ReadError, shown
+from esg.machine.elements import GLOBAL, Script, Variable
 
-Value = bool | float | str
-Variable = tuple[int, str]  # scope and name
-GLOBAL = -1
+
+class Unknown(Enum):
+    """The value of whatever depends on a variable that only the driver knows."""
+
+    UNKNOWN = "?"
+
+
+UNKNOWN = Unknown.UNKNOWN
+Value = bool | float | str | Unknown
 COMPARISONS = ("==", "!=", "===", "!==", "<", "<=", ">", ">=")
 
 _WORD = re.compile(
@@ -30,6 +39,7 @@ _WORD = re.compile(
 _NUMBER = re.compile(r"(0|[1-9][0-9]*)(\.[0-9]*)?|\.[0-9]+")
 _NAME = re.compile(r"(global\.)?(?!\d)[\w$]+")
 _RESERVED = ("null", "undefined", "if", "else", "for", "while", "function", "new", "typeof")
+_SYNONYMS = {"and": "&&", "or": "||", "True": "true", "False": "false"}
 _LEVELS = (("||",), ("&&",), COMPARISONS[:4], COMPARISONS[4:], ("+", "-"), ("*", "/", "%"))
 _PRECEDENCE = {sign: level for level, signs in enumerate(_LEVELS) for sign in signs}
 _OPERATORS: dict[str, Callable[[Any, Any], Value]] = {
@@ -62,6 +72,12 @@ class Expression(NamedTuple):
             expression = pending.pop()
             yield expression
             pending += expression.operands
+
+    def reads(self) -> list[Variable]:
+        return [part.leaf for part in self.walk() if part.kind == "variable"]
+
+    def is_number(self) -> bool:
+        return self.kind == "constant" and isinstance(self.leaf, float)
 
 
 class Assignment(NamedTuple):
@@ -96,11 +112,17 @@ def evaluate(expression: Expression, values: Mapping[Variable, Value], script: S
     """What JavaScript would give. Where it would convert text or give NaN, refuse."""
     kind, operands, leaf = expression
     if kind in ("constant", "variable"):
-        if kind == "variable" and leaf not in values:
-            raise refusal(script, f"reads {shown(leaf[1])} before any action has set it")
-        value: Value = leaf if kind == "constant" else values[leaf]
+        try:
+            value: Value = leaf if kind == "constant" else values[leaf]
+        except KeyError:
+            raise refusal(script, f"reads {shown(leaf[1])} before any action has set it") from None
         return value
     left = evaluate(operands[0], values, script)
+    if left is UNKNOWN:
+        if kind in ("&&", "||"):  # the other side alone may decide
+            right = evaluate(operands[1], values, script)
+            return right if right is not UNKNOWN and bool(right) == (kind == "||") else UNKNOWN
+        return UNKNOWN
     if kind == "!":
         return not left
     if kind == "?":
@@ -108,13 +130,20 @@ def evaluate(expression: Expression, values: Mapping[Variable, Value], script: S
     if kind in ("&&", "||"):
         return evaluate(operands[1], values, script) if bool(left) == (kind == "&&") else left
     right = evaluate(operands[1], values, script)
+    if right is UNKNOWN:
+        return UNKNOWN
     texts = isinstance(left, str) + isinstance(right, str)
+    if texts and kind == "+":
+        joined = "".join(v if isinstance(v, str) else spelled(v) for v in (left, right))
+        if len(joined) > limits.LABEL_CHARACTERS:
+            raise refusal(script, f"makes a text of over {limits.LABEL_CHARACTERS:,} characters")
+        return joined
     if texts and not (kind in ("===", "!==") or (texts == 2 and kind in ("==", "!="))):
         raise refusal(script, "is not supported: text can only be tested for equality with text")
     if kind in COMPARISONS:
         return _OPERATORS[kind](left, right)
     try:
-        result = float(_OPERATORS[kind](float(left), float(right)))
+        result = float(cast(float, _OPERATORS[kind](left, right)))
     except (ZeroDivisionError, ValueError):
         result = math.nan
     if not math.isfinite(result):
@@ -122,12 +151,25 @@ def evaluate(expression: Expression, values: Mapping[Variable, Value], script: S
     return result
 
 
+def plain(value: Value) -> Value | int:
+    """A value as Python would hold it: a whole number is an int."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def spelled(value: Value) -> str:
+    """A value as a script writes it."""
+    return "?" if value is UNKNOWN else json.dumps(plain(value), ensure_ascii=False)
+
+
 class _Parser:
     def __init__(self, script: Script) -> None:
         if len(script.text) > limits.LABEL_CHARACTERS:
             raise refusal(script, f"passes the limit of {limits.LABEL_CHARACTERS:,} characters")
         self._script = script
-        self._words = (match[1] for match in _WORD.finditer(script.text) if match[1])
+        words = (match[1] for match in _WORD.finditer(script.text) if match[1])
+        self._words = (_SYNONYMS.get(word, word) for word in words)
+        # GraphWalker runs the whole of a script that mentions "global." among the globals.
+        self._is_global = "global." in script.text
         self._count = 0
         self._depth = 0
         self.word = next(self._words, "")
@@ -196,6 +238,8 @@ class _Parser:
     def _operand(self) -> Expression:
         if self.accept("!"):
             return Expression("!", (self._nested(self._operand),))
+        if self.accept("not"):  # as in Python, it binds less tightly than a comparison
+            return Expression("!", (self._nested(lambda: self._binary(_PRECEDENCE["=="])),))
         if self.accept("-"):
             inner = self._nested(self._operand)
             if inner.kind == "constant" and isinstance(inner.leaf, float):
@@ -217,5 +261,6 @@ class _Parser:
         if not _NAME.fullmatch(self.word) or self.word in _RESERVED:
             raise self._unsupported()
         name = self._take()
-        scope = GLOBAL if name.startswith("global.") else self._script.scope
-        return Expression("variable", leaf=(scope, name))
+        if self._is_global:
+            return Expression("variable", leaf=(GLOBAL, f"global.{name.removeprefix('global.')}"))
+        return Expression("variable", leaf=(self._script.scope, name))

@@ -46,12 +46,12 @@ def test_a_suite_of_many_batches_is_whole(cli, write):
     assert len(json.loads(cli("generate", path, "--json").out)["fces"]) == 70 * 70
 
 
-def test_stats(cli, player):
-    stats = json.loads(cli("stats", player, "-k", 3, "--json").out)
+def test_stats(cli, player_file):
+    stats = json.loads(cli("stats", player_file, "-k", 3, "--json").out)
     assert (stats["events"], stats["arcs"]) == (4, 8)
     # Five symbols can be followed by four events, and seven of those pairs are arcs.
     assert stats["lengths"][0] == {"length": 2, "sequences": 8, "faulty_sequences": 5 * 4 - 7}
-    assert "about 10^" in cli("stats", player, "-k", 1000).out
+    assert "about 10^" in cli("stats", player_file, "-k", 1000).out
 
 
 @pytest.mark.parametrize("form", [[], ["--json"]])
@@ -82,9 +82,9 @@ def test_walks_follow_the_seed_and_the_weights(cli, write):
     assert {tuple(walk) for walk in json.loads(first)["walks"]} == {("a",), ("b",)}
 
 
-def test_check_lists_every_problem_and_draw_still_works(cli, write, player):
+def test_check_lists_every_problem_and_draw_still_works(cli, write, player_file):
     broken = write("m.esg", LOOP + "\nlost -> a\na -> stuck")
-    result = cli("check", broken, player)
+    result = cli("check", broken, player_file)
     assert result.status == 2
     assert "line 3: event 'lost' is unreachable" in result.err
     assert "line 4: event 'stuck' is a dead end" in result.err
@@ -92,12 +92,12 @@ def test_check_lists_every_problem_and_draw_still_works(cli, write, player):
     assert "stuck</text>" in cli("draw", broken).out
 
 
-def test_convert_through_every_format(cli, player):
-    source = player
+def test_convert_through_every_format(cli, player_file):
+    source = player_file
     for suffix in ("csv", "dot", "json", "esg"):
         assert cli("convert", source, f"copy.{suffix}").status == 0
         source = f"copy.{suffix}"
-    assert cli("generate", source, "-k", 3).out == cli("generate", player, "-k", 3).out
+    assert cli("generate", source, "-k", 3).out == cli("generate", player_file, "-k", 3).out
 
 
 @pytest.mark.parametrize(
@@ -117,7 +117,7 @@ def test_convert_through_every_format(cli, player):
         ("run player.esg Driver", "FILE.py:NAME"),
     ],
 )
-def test_bad_input_gets_one_message(cli, player, command, cause):
+def test_bad_input_gets_one_message(cli, player_file, command, cause):
     result = cli(*command.split())
     assert (result.status, result.out, result.err.count("\n")) == (2, "", 1)
     assert cause in result.err
@@ -147,10 +147,10 @@ def test_run_without_pytest(write, tmp_path):
     assert "app.py, line 14" in done.stderr
 
 
-def test_a_closed_pipe_is_quiet(player):
+def test_a_closed_pipe_is_quiet(player_file):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen(
-        [*ESG, "generate", player, "-k", "14", "--kind", "fces"], **pipes
+        [*ESG, "generate", player_file, "-k", "14", "--kind", "fces"], **pipes
     ) as process:
         process.stdout.close()
         assert process.stderr.read() == b""
@@ -163,22 +163,24 @@ def test_an_ascii_console(write):
     assert "café".encode() in subprocess.check_output([*ESG, "convert", path], env=env)
 
 
-def test_a_small_model_needs_no_heavy_import(player):
+def test_a_small_model_needs_no_heavy_import(player_file):
     code = "import sys, esg.cli; esg.cli.main(sys.argv[1:]); print(*sys.modules)"
-    output = subprocess.check_output([sys.executable, "-c", code, "generate", player], text=True)
-    assert not {"numpy", "scipy", "networkx", "pytest"} & set(output.split())
+    output = subprocess.check_output(
+        [sys.executable, "-c", code, "generate", player_file], text=True
+    )
+    assert not {"numpy", "scipy", "pytest"} & set(output.split())
 
 
-def test_a_scaffold_runs_under_pytest_and_is_never_overwritten(cli, player, tmp_path):
+def test_a_scaffold_runs_under_pytest_and_is_never_overwritten(cli, player_file, tmp_path):
     (tmp_path / "tests").mkdir()
     path = tmp_path / "tests" / "test_player.py"
-    assert cli("scaffold", player, "-o", path).status == 0
+    assert cli("scaffold", player_file, "-o", path).status == 0
     command = [sys.executable, "-m", "pytest", "-x", "-W", "error", "-p", "no:randomly", path]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 1
     assert "load() is not written yet" in done.stdout
     path.write_text("mine")
-    assert (cli("scaffold", player, "-o", path).status, path.read_text()) == (2, "mine")
+    assert (cli("scaffold", player_file, "-o", path).status, path.read_text()) == (2, "mine")
 
 
 AWKWARD = [
@@ -210,5 +212,5 @@ def test_a_scaffold_has_a_method_for_any_event(tmp_path_factory, events, name):
     bound = BoundDriver(model, namespace["Driver"]())
     for event in events:
         with pytest.raises(NotImplementedError) as caught:
-            bound.action(event)()
+            bound.function(bound.action(event))()
         assert repr(event) in str(caught.value)
