@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
@@ -28,6 +28,18 @@ class Length:
 
 
 @dataclass(frozen=True)
+class Reproduction:
+    """How to see one fault again."""
+
+    #: The events of the shortest path found; that in words; and as a test to paste.
+    path: tuple[str, ...] | None
+    shortest: str
+    test: str
+    #: The paths of screenshots and other files from tests that it broke.
+    attachments: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class SequenceEvidence:
     """One model's tests."""
 
@@ -43,11 +55,13 @@ class SequenceEvidence:
     blocked: int = 0
     #: (share of those sequences covered, faults found) after each test, in the order run.
     growth: tuple[tuple[float, int], ...] = field(default=(), repr=False)
-    #: (event before, event) at which tests fail now.
+    #: The steps at which tests fail now: the node before, and the node or the illegal event.
     failing_arcs: tuple[tuple[str, str], ...] = ()
     #: Walks drawn from the usage profile in the latest run, and how many of them failed.
     uses: int = 0
     failed_uses: int = 0
+    #: By the id of a fault.
+    reproductions: Mapping[str, Reproduction] = field(default_factory=dict, hash=False)
 
 
 def sequence_evidence(streams: Streams, snapshot: Snapshot) -> tuple[SequenceEvidence, ...]:
@@ -67,7 +81,7 @@ class _Reader:
     def __init__(self, streams: Streams, snapshot: Snapshot, steps: list[Step]) -> None:
         self._streams = streams
         self._outcomes = snapshot.outcomes()
-        self._steps = [step for step in steps if self._facts(step)["kind"] != "walk"]
+        self._steps = [step for step in steps if self._facts(step)["length"]]
         self._walks = {step.test for step in steps if self._facts(step)["kind"] == "walk"}
         self._all = steps
 
@@ -79,37 +93,81 @@ class _Reader:
         failed = uses[Outcome.FAILED] + uses[Outcome.XFAILED]
         used = failed + uses[Outcome.PASSED]
         arcs = tuple(sorted(set(self._failing_arcs())))
+        common = SequenceEvidence(
+            model,
+            (),
+            failing_arcs=arcs,
+            uses=used,
+            failed_uses=failed,
+            reproductions=dict(self._reproductions()),
+        )
         if not self._steps:
-            return SequenceEvidence(model, (), failing_arcs=arcs, uses=used, failed_uses=failed)
+            return common
 
         lengths = self._lengths()
-        longest = lengths[-1].length
         settings = self._facts(self._steps[-1])["settings"]
-        kinds = {self._facts(step)["settings"]["kind"] for step in self._steps}
+        # Edge coverage counts as length 1 of the legal sequences.
+        kinds = {
+            self._facts(step)["settings"]["kind"].replace("edges", "ces") for step in self._steps
+        }
         kind = kinds.pop() if len(kinds) == 1 else "all"
-        added = esg.added_tests(model, longest + 1, kind=kind, max_events=settings["max_events"])
+        added = esg.added_tests(
+            model, lengths[-1].length + 1, kind=kind, max_events=settings["max_events"]
+        )
+        longest = max(lengths[-1].length, 2)
 
         # Tests of an earlier version of the model may name events that are gone.
         events = set(model.events.values())
         steps = [step for step in self._steps if events.issuperset(self._facts(step)["events"])]
         tests = [self._facts(step)["events"] for step in steps]
-        broke = {n: at for n, step in enumerate(steps) if (at := self._broke_at(step)) is not None}
-        reached = esg.coverage(model, tests, longest, kind=kind, failed_at=broke)
-        intended = esg.coverage(model, tests, longest, kind=kind) if broke else reached
+        # These stop short of the exit, and the last event of one with an invalid input is no step.
+        ends = {
+            n: len(facts["nodes"]) - 1
+            for n, facts in enumerate(map(self._facts, steps))
+            if facts["kind"] == "edges" or (facts["kind"] == "fces" and "inputs" in facts)
+        }
+        broke = {
+            n: min(at, ends.get(n, at))
+            for n, step in enumerate(steps)
+            if (at := self._broke_at(step)) is not None
+        }
+        reached = esg.coverage(model, tests, longest, kind=kind, failed_at=ends | broke)
+        intended = (
+            esg.coverage(model, tests, longest, kind=kind, failed_at=ends) if broke else reached
+        )
         covered = reached.covered + reached.faulty_covered
-        return SequenceEvidence(
-            model,
-            lengths,
-            next_tests=added.ces + added.fces,
+        return replace(
+            common,
+            lengths=lengths,
+            next_tests=added.ces * self._copies("ces") + added.fces * self._copies("fces"),
             next_tests_exact=added.exact,
             required=reached.sequences + reached.faulty_sequences,
             covered=covered,
             blocked=intended.covered + intended.faulty_covered - covered,
             growth=tuple(zip(reached.growth, accumulate(_new_faults(steps)), strict=True)),
-            failing_arcs=arcs,
-            uses=used,
-            failed_uses=failed,
         )
+
+    def _copies(self, kind: str) -> int:
+        """How many tests each sequence of a kind gives, by parameters or by several functions."""
+        steps = [step for step in self._steps if step.test in self._outcomes] or self._steps
+        sequences = Counter(
+            repr([facts["events"], facts["nodes"], facts.get("inputs")])
+            for facts in map(self._facts, steps)
+            if facts["kind"].replace("edges", "ces") == kind
+        )
+        return max(sequences.values(), default=1)
+
+    def _reproductions(self) -> Iterator[tuple[str, Reproduction]]:
+        tests, symptoms = {step.test for step in self._all}, self._streams.campaign.symptoms
+        for fault, trail in self._streams.trails.items():
+            own = [symptoms[key] for key, test in trail.symptoms.items() if test in tests]
+            if found := [symptom["esg"] for symptom in own if "esg" in symptom]:
+                best = min(
+                    found, key=lambda details: (details["path"] is None, len(details["path"] or ()))
+                )
+                files = dict.fromkeys(file for details in found for file in details["attachments"])
+                path = None if best["path"] is None else tuple(best["path"])
+                yield fault, Reproduction(path, best["shortest"], best["test"], tuple(files))
 
     def _facts(self, step: Step) -> Json:
         facts: Json = self._streams.campaign.traits[step.traits]["sequence"]
@@ -150,8 +208,12 @@ class _Reader:
     def _failing_arcs(self) -> Iterator[tuple[str, str]]:
         for step in self._all:
             at = self._broke_at(step)
-            if at is not None and at >= 0:
-                path = ["[", *self._facts(step)["events"]]
+            if step.test is not None and at is not None and at >= 0:
+                # A test keeps its id when the model's nodes change, so its latest nodes count.
+                facts = self._streams.campaign.traits[self._streams.last[step.test].traits][
+                    "sequence"
+                ]
+                path = ["[", *facts["nodes"], *facts["events"][len(facts["nodes"]) :]]
                 yield path[at], path[at + 1]
 
 

@@ -25,9 +25,8 @@ def sequence_notes(analysis: SequenceAnalysis) -> list[str]:
     evidence, forecast, notes = analysis.evidence, analysis.forecast, []
     if forecast and analysis.advice:
         longest = evidence.lengths[-1].length
-        text = (
-            f"Covered {evidence.covered:,} of {evidence.required:,} sequences of length {longest}"
-        )
+        covered = f"Covered {evidence.covered:,} of {evidence.required:,} sequences"
+        text = f"{covered} of length {max(longest, 2)}"
         behind = f"; {evidence.blocked:,} lie behind a failing step and count as not covered"
         notes.append(text + (behind if evidence.blocked else "") + ".")
         if test := analysis.homogeneity:

@@ -26,6 +26,14 @@ def sequence_keys(analysis: SequenceAnalysis) -> dict[str, Any]:
         "sequences": fields(evidence, ("required", "covered", "blocked")),
         "forecast": forecast_fields(analysis.forecast),
         "advice": analysis.advice and asdict(analysis.advice),
+        "faults": [
+            {
+                "id": fault,
+                "path": None if found.path is None else list(found.path),
+                "attachments": list(found.attachments),
+            }
+            for fault, found in sorted(evidence.reproductions.items())
+        ],
         "in_use": per_use
         and {"uses": evidence.uses, "failures": evidence.failed_uses, **asdict(per_use)},
     }

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from pytest_reliability.allocation.plan import allocate
 from pytest_reliability.evidence.project import Fault, ProjectEvidence
-from pytest_reliability.evidence.sequences import SequenceEvidence
+from pytest_reliability.evidence.sequences import Reproduction, SequenceEvidence
 from pytest_reliability.forecast.analysis import Analysis, SequenceAnalysis
 from pytest_reliability.phrases import count, number, percent
 from pytest_reliability.report import sequence_tables, tables
@@ -32,6 +32,7 @@ _FAULTS_SHOWN = 15
 _FAULTS_LISTED = 300
 _TESTS_OF_A_FAULT = 10
 _MESSAGE_LINES = 12
+_TEST_LINES = 40
 _NAMES = 100
 _ROWS_SHOWN = 12
 _ROWS_LISTED = 300
@@ -47,6 +48,8 @@ _APART = (
 def faults_section(evidence: ProjectEvidence) -> Section:
     """Each fault with its first sighting, state and tests; then what is not counted."""
     faults = evidence.faults
+    ways = {key: way for model in evidence.sequences for key, way in model.reproductions.items()}
+    folded = [_fault(fault, ways.get(fault.id)) for fault in faults[:_FAULTS_LISTED]]
     blocks: list[Block] = ["No fault has been found."] if evidence.discovery.end else []
     if faults:
         states = Counter(fault.state for fault in faults)
@@ -54,10 +57,10 @@ def faults_section(evidence: ProjectEvidence) -> Section:
         blocks = [
             f"{number(states.total())} open, {number(fixed)} fixed. Failures with one cause count "
             "as one fault. Select a fault to see its message and its tests.",
-            *map(_fault, faults[:_FAULTS_SHOWN]),
+            *folded[:_FAULTS_SHOWN],
         ]
     if rest := faults[_FAULTS_SHOWN:]:
-        more: list[Block] = [*map(_fault, faults[_FAULTS_SHOWN:_FAULTS_LISTED])]
+        more: list[Block] = [*folded[_FAULTS_SHOWN:]]
         if unlisted := faults[_FAULTS_LISTED:]:
             more.append(f"pytest-reliability report -v lists the other {len(unlisted):,} as well.")
         blocks.append(Folded(count(len(rest), "more fault"), more))
@@ -115,7 +118,7 @@ def sequences_section(models: Sequence[SequenceAnalysis]) -> Section:
                 )
             )
         blocks += sequence_tables.sequence_notes(model)
-        arcs = len(evidence.model.arcs) + len(evidence.failing_arcs)
+        arcs = _arrows(evidence)
         blocks += _graph(evidence, drawn=arcs <= room)
         room -= arcs if arcs <= room else 0
     return Section("Event sequences", blocks)
@@ -125,11 +128,18 @@ def _names(names: Sequence[str], most: int) -> Names:
     return Names([clipped(name, 300) for name in names[:most]], len(names[most:]))
 
 
-def _fault(fault: Fault) -> Folded:
+def _fault(fault: Fault, reproduction: Reproduction | None) -> Folded:
     lines = [clipped(line, 200) for line in fault.message.splitlines()]
     if len(lines) > _MESSAGE_LINES:
         lines[_MESSAGE_LINES:] = ["..."]
     blocks: list[Block] = [Excerpt(lines)] if lines else []
+    if reproduction and reproduction.shortest:
+        blocks += [
+            Facts([("Shortest path", reproduction.shortest)]),
+            Excerpt(reproduction.test.splitlines()[:_TEST_LINES]),
+        ]
+    if reproduction and reproduction.attachments:
+        blocks.append(_names(reproduction.attachments, _TESTS_OF_A_FAULT))
     blocks += [_names(fault.tests, _TESTS_OF_A_FAULT), Facts([("Fault id", fault.id)])]
     subtitle = f"{count(len(fault.tests), 'test')}, first seen {tables.first_seen(fault)}"
     title, state = clipped(fault.title, 300), tables.state(fault)
@@ -178,6 +188,22 @@ def _file_components(analysis: Analysis) -> list[Block]:
     ]
 
 
+def _arrows(evidence: SequenceEvidence) -> int:
+    from esg.draw.captions import pictured
+
+    return len(pictured(evidence.model).arcs) + len(evidence.failing_arcs)
+
+
+def _step(evidence: SequenceEvidence, before: str, after: str) -> str:
+    from esg.model import listed_values
+
+    model = evidence.model
+    values = f" ({listed_values(model.values[before])})" if before in model.values else ""
+    first = model.events.get(before, before) if values else before
+    is_node = after in model.successors.get(before, ())
+    return f"{first}{values} → {model.events[after] if is_node else after}"
+
+
 def _graph(evidence: SequenceEvidence, *, drawn: bool) -> list[Block]:
     from esg.draw import to_svg
 
@@ -190,8 +216,8 @@ def _graph(evidence: SequenceEvidence, *, drawn: bool) -> list[Block]:
             f"start and ] the end. {marks if arcs else 'No step fails now.'} "
             "A wide graph scrolls sideways."
         )
-        blocks = [Picture(to_svg(evidence.model, marked=arcs), caption)]
+        blocks = [Picture(to_svg(evidence.model, failed=arcs), caption)]
     if arcs:
-        steps = [f"{before} → {event}" for before, event in arcs]
+        steps = [_step(evidence, before, after) for before, after in arcs]
         blocks.append(Folded(count(len(arcs), "failing step"), [_names(steps, _NAMES)]))
     return blocks

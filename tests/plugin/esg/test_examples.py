@@ -9,7 +9,7 @@ import pytest
 
 import esg
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
+EXAMPLES = Path(__file__).parents[3] / "examples"
 
 # Each seeded fault: the number of events in a row that it takes, and how its report begins.
 JUKEBOX = {

@@ -1,0 +1,93 @@
+"""Run a test again with fresh fixtures, or not at all, without reporting it.
+
+pytest has no public way to do either, so all that rests on its private parts is here.
+"""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import pytest
+
+_PRIVATE = ("_initrequest", "_report_sections")
+
+
+def can_rerun(item: pytest.Item) -> bool:
+    return all(hasattr(item, name) for name in _PRIVATE) and hasattr(item.stash, "_storage")
+
+
+def stand_in(item: pytest.Item, body: Callable[[], None] = lambda: None) -> None:
+    """Let a test set up no fixture, and run `body` in place of its own, until `restore`."""
+    vars(item).update(setup=lambda: None, runtest=body)
+
+
+def restore(item: pytest.Item) -> None:
+    for name in ("setup", "runtest"):
+        vars(item).pop(name, None)
+
+
+class Reruns:
+    """Copies of a test, each of which goes through pytest's hooks for setup, call and teardown."""
+
+    def __init__(self, item: pytest.Item, stash: dict[Any, Any]) -> None:
+        self._item, self._stash = item, stash
+
+    @staticmethod
+    def stash_of(item: pytest.Item) -> dict[Any, Any]:
+        """What plugins have noted on a test by the end of its call. Fixtures read it to finish."""
+        return dict(getattr(item.stash, "_storage", {}))
+
+    def run(self) -> None:
+        """Raises what the test, or one of its fixtures, raises."""
+        twin = self._twin()
+        try:
+            twin.ihook.pytest_runtest_setup(item=twin)
+            twin.ihook.pytest_runtest_call(item=twin)
+        finally:
+            twin.ihook.pytest_runtest_teardown(item=twin, nextitem=self._item)
+
+    @contextmanager
+    def before_teardown(self) -> Iterator[None]:
+        """Finish the test's own fixtures now. Their errors are raised when pytest would do that."""
+        item, errors = self._item, []
+        try:
+            item.ihook.pytest_runtest_teardown(item=item, nextitem=self._twin())
+        except (Exception, pytest.fail.Exception, pytest.skip.Exception) as error:
+            errors.append(error)
+        try:
+            yield
+        finally:
+            stand_in(item)  # plugins expect a setup before each teardown
+            item.ihook.pytest_runtest_setup(item=item)
+            for found in errors:
+                item.addfinalizer(_raiser(found))
+
+    @contextmanager
+    def after_teardown(self, nextitem: pytest.Item | None) -> Iterator[None]:
+        """For a test that is over: leave no more set up than the next one needs."""
+        try:
+            yield
+        finally:
+            twin = self._twin()
+            stand_in(twin)
+            twin.ihook.pytest_runtest_setup(item=twin)
+            twin.ihook.pytest_runtest_teardown(item=twin, nextitem=nextitem)
+
+    def _twin(self) -> Any:
+        twin: Any = copy.copy(self._item)
+        restore(twin)
+        twin.stash = pytest.Stash()
+        twin.stash._storage.update(self._stash)
+        twin._report_sections, twin.user_properties = [], []
+        twin._initrequest()
+        return twin
+
+
+def _raiser(error: BaseException) -> Callable[[], None]:
+    def raise_it() -> None:
+        raise error
+
+    return raise_it

@@ -1,0 +1,199 @@
+"""The hooks around ESG tests as they run: set-up errors, chains, and the shrinking of faults."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import pytest
+
+import esg
+from esg.errors import printable
+from esg.execution.chains import Chain
+from esg.execution.session import ATTACHMENTS
+from esg.execution.shrinking import Shortest, shrink
+from pytest_reliability.plugin.sequences import pasting, reruns
+from pytest_reliability.plugin.sequences.argument import NAME, Argument, argument_of
+
+
+@dataclass
+class _Failed:
+    """A failure whose report has yet to be logged."""
+
+    report: pytest.TestReport
+    item: pytest.Item
+    argument: Argument
+    failure: esg.SequenceFailure
+    stash: dict[Any, Any]
+    #: Some plugins log a test's reports only after its teardown.
+    is_torn_down: bool = False
+    nextitem: pytest.Item | None = None
+
+
+def fault_name(model: esg.Model, failure: esg.SequenceFailure) -> str:
+    """A crash is in code that models may share. Any other name holds only within its model."""
+    return (
+        failure.fault
+        if failure.symptom == "crash"
+        else f"{failure.fault} (model {printable(model.name)})"
+    )
+
+
+class SequenceRunner:
+    """A plugin, registered once an ESG test has been collected."""
+
+    def __init__(self) -> None:
+        self._chains: dict[pytest.Item, Chain] = {}
+        self._started: set[pytest.Item] = set()
+        self._failed: _Failed | None = None
+        self._shortest: dict[str, tuple[Shortest | None, str]] = {}
+        self._is_shrinking = False
+        self._timer: dict[str, Any] = {}
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_runtest_setup(self, item: pytest.Item) -> None:
+        argument = argument_of(item)
+        if argument is None or self._is_shrinking:
+            return
+        reruns.restore(item)
+        argument.folder, argument.label = item.config.rootpath / ATTACHMENTS, item.nodeid
+        chain = argument.chain = self._chain_of(item) if argument.suite.chained else None
+        if chain and argument.sequence in chain.verdicts and item not in self._started:
+            reruns.stand_in(item, partial(_replay, argument, chain.verdicts[argument.sequence]))
+        self._started.add(item)
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_runtest_call(self, item: pytest.Item) -> Generator[None, None, None]:
+        __tracebackhide__ = True
+        argument = argument_of(item)
+        if argument is None:
+            return (yield)
+        argument.was_run = False
+        yield
+        if not argument.was_run:
+            raise esg.DriverError(f"the test checked nothing: call {NAME}.run(driver) in it")
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_runtest_makereport(
+        self, item: pytest.Item, call: pytest.CallInfo[None]
+    ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+        report = yield
+        argument, error = argument_of(item), call.excinfo and call.excinfo.value
+        if argument and report.failed and isinstance(error, esg.DriverError):
+            report.esg_setup_error = True  # type: ignore[attr-defined]
+            report.longrepr = f"ESG set-up error: {error}"
+        elif argument and call.when == "call" and isinstance(error, esg.SequenceFailure):
+            self._failed = _Failed(report, item, argument, error, reruns.Reruns.stash_of(item))
+        return report
+
+    def pytest_runtest_teardown(self, item: pytest.Item, nextitem: pytest.Item | None) -> None:
+        if self._failed and self._failed.item is item:
+            self._failed.is_torn_down, self._failed.nextitem = True, nextitem
+
+    @pytest.hookimpl(optionalhook=True, tryfirst=True)
+    def pytest_timeout_set_timer(self, item: pytest.Item, settings: Any) -> None:
+        self._timer = {"item": item, "settings": settings}
+
+    @pytest.hookimpl(wrapper=True, tryfirst=True)
+    def pytest_runtest_logreport(self, report: pytest.TestReport) -> Generator[None, None, None]:
+        """Every plugin has seen the failure with its fixtures alive, and none has yet logged it."""
+        if self._failed and self._failed.report is report:
+            failed, self._failed = self._failed, None
+            if report.failed:
+                self._complete(failed)
+        return (yield)
+
+    def _complete(self, failed: _Failed) -> None:
+        name = fault_name(failed.argument.sequence.model, failed.failure)
+        if name not in self._shortest:
+            self._shortest[name] = self._shrink(failed)
+        shortest, text = self._shortest[name]
+        failed.report.esg_failure = {  # type: ignore[attr-defined]
+            "fault": name,
+            "path": shortest and shortest.sequence.path,
+            "shortest": str(shortest or ""),
+            "test": text if shortest else "",
+            "attachments": [str(path) for path in failed.failure.attachments[-10:]],
+        }
+        if text and (add := getattr(failed.report.longrepr, "addsection", None)):
+            add("shortest path", f"{shortest}\n\n{text}" if shortest else text)
+
+    def _shrink(self, failed: _Failed) -> tuple[Shortest | None, str]:
+        """The shortest path with its test to paste, or else why there is none."""
+        item, argument = failed.item, failed.argument
+        if not argument.suite.shrink or item.config.getoption("usepdb", False):
+            return None, ""
+        if not reruns.can_rerun(item):
+            return None, f"Not found: pytest {pytest.__version__} cannot run a test again for us."
+        runs, own = reruns.Reruns(item, failed.stash), vars(argument).copy()
+        self._is_shrinking = True
+        try:
+            self._restart_timer(item)
+            with (
+                runs.after_teardown(failed.nextitem)
+                if failed.is_torn_down
+                else runs.before_teardown(),
+                TemporaryDirectory() as folder,
+            ):
+                argument.chain, argument.folder = None, Path(folder)
+                attempt = partial(self._attempt, failed, runs)
+                found = shrink(own["sequence"], failed.failure, attempt, argument.suite.shrink)
+        except pytest.exit.Exception:
+            raise
+        except (Exception, pytest.fail.Exception) as error:
+            return None, printable(f"Not found: a try ended in {type(error).__name__}: {error}")
+        finally:
+            self._is_shrinking = False
+            vars(argument).update(own)
+            self._restart_timer(item)
+        if found is None:
+            return None, "The path alone does not show it: an event that was refused had an effect."
+        return found, pasting.test_for(item, argument.suite.source, found.sequence)
+
+    def _attempt(
+        self, failed: _Failed, runs: reruns.Reruns, test: esg.Sequence
+    ) -> esg.SequenceFailure | None:
+        failed.argument.sequence = test
+        self._restart_timer(failed.item)
+        try:
+            runs.run()
+        except esg.SequenceFailure as failure:
+            return failure
+        except (pytest.skip.Exception, AssertionError):
+            pass  # what a test asserts after its sequence need not hold after a shorter one
+        return None
+
+    def _restart_timer(self, item: pytest.Item) -> None:
+        """Under pytest-timeout, each try has the time that a test has."""
+        if self._timer.get("item") is item and not self._timer["settings"].func_only:
+            item.config.hook.pytest_timeout_cancel_timer(item=item)
+            item.config.hook.pytest_timeout_set_timer(**self._timer)
+
+    def _chain_of(self, item: pytest.Item) -> Chain:
+        """The chain of the selected tests that have a test's marker and its other parameters."""
+        if item not in self._chains:
+            key = _chain_key(item)
+            members = {
+                i: a
+                for i in (item, *item.session.items)
+                if (a := argument_of(i)) and _chain_key(i) == key
+            }
+            chain = Chain(argument.sequence for argument in members.values())
+            self._chains.update(dict.fromkeys(members, chain))
+        return self._chains[item]
+
+
+def _chain_key(item: Any) -> list[int]:
+    parameters = item.callspec.params
+    return [id(value.suite if name == NAME else value) for name, value in parameters.items()]
+
+
+def _replay(argument: Argument, failure: esg.SequenceFailure | None) -> None:
+    __tracebackhide__ = True
+    argument.was_run = True
+    if failure:
+        raise failure
