@@ -9,14 +9,14 @@ from pathlib import Path
 
 import pytest
 
-from pytest_reliability.capture.capturing import Capturer
+from pytest_reliability.capture.capturing import Capturer, Clues
 from pytest_reliability.sources.roles import Roles
 
 
 class Collector:
     def __init__(self, output, selection, capture):
         self.output, self.selection, self.capture = output, selection, capture
-        self.failures = []
+        self.failures, self.clues = [], Clues()
         self.failed, self.called = set(), []
 
     def pytest_collection_modifyitems(self, config, items):
@@ -27,15 +27,20 @@ class Collector:
         for item in items:  # Nobody reads the tracebacks, and they take most of the time.
             item.repr_failure = lambda excinfo: ""
 
+    def pytest_assertrepr_compare(self, op, left, right):
+        self.clues.compared = (left, right) if op == "==" else ()
+
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_runtest_makereport(self, item, call):
         report = yield
         if report.failed:
             self.failed.add(item.nodeid)
             if self.capture and call.excinfo is not None:
-                self.failures.append(self.capturer.capture(item, call, named=None).to_dict())
+                failure = self.capturer.capture(item, call, named=None, clues=self.clues)
+                self.failures.append(failure.to_dict())
         elif report.passed and call.when == "call":
             self.called.append(item.nodeid)
+        self.clues = Clues()
         return report
 
     def pytest_sessionfinish(self):

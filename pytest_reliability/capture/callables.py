@@ -117,14 +117,26 @@ def _code_names(code: CodeType) -> Iterator[str]:
             yield from _code_names(constant)
 
 
-def mentions(module: ModuleType) -> Counter[str]:
-    """Count, for each name, the test functions of a module that mention it."""
-    values = list(attributes(module).items())
-    for kind in [value for name, value in values if is_a(value, type) and "Test" in name]:
-        values.extend(item for base in _MRO(kind) for item in _CLASS_DICT(base).items())
-    tests = (unwrap(value) for name, value in values if name.startswith("test"))
-    codes = {id(test): test.__code__ for test in tests if type(test) is FunctionType}
-    return Counter(name for code in codes.values() for name in set(_code_names(code)))
+class Mentions:
+    """The test functions of a module, in the order written, and the names that they mention."""
+
+    def __init__(self, module: ModuleType) -> None:
+        values = list(attributes(module).items())
+        for kind in [value for name, value in values if is_a(value, type) and "Test" in name]:
+            values.extend(item for base in _MRO(kind) for item in _CLASS_DICT(base).items())
+        found = (unwrap(value) for name, value in values if name.startswith("test"))
+        tests = {id(test): test.__code__ for test in found if type(test) is FunctionType}
+        self._places = {test: place for place, test in enumerate(tests)}
+        self._counts = Counter(name for code in tests.values() for name in set(_code_names(code)))
+
+    def count(self, name: str) -> int:
+        """How many of them mention a name."""
+        return self._counts[name]
+
+    def neighbours(self, test: object) -> tuple[int, ...]:
+        """A test's place among them, and their number; nothing if it is not among them."""
+        place = self._places.get(id(unwrap(test)))
+        return () if place is None else (place, len(self._places))
 
 
 class Callables:

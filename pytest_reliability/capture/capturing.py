@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import re
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import islice
 from pathlib import Path
@@ -16,11 +16,13 @@ import pytest
 
 from pytest_reliability.capture.callables import (
     Callables,
+    Mentions,
     attributes,
     class_name,
     is_a,
-    mentions,
+    unwrap,
 )
+from pytest_reliability.capture.differences import difference
 from pytest_reliability.capture.exceptions import (
     MESSAGE_LIMIT,
     Step,
@@ -45,6 +47,16 @@ _SUBJECT_LIMIT = 10
 _REACH_LIMIT = 24
 
 
+@dataclass
+class Clues:
+    """What pytest's hooks told of one attempt at a test, and its traceback does not."""
+
+    #: The step functions of a pytest-bdd scenario, in the order run.
+    steps: list[object] = field(default_factory=list)
+    #: The two sides of the last ``assert a == b`` that failed.
+    compared: tuple[object, ...] = ()
+
+
 class Capturer:
     """Reads failures in the process that ran the test.
 
@@ -58,7 +70,7 @@ class Capturer:
         self._own = OwnCode(rootdir, sources, roles)
         self._callables = Callables(self._own)
         self._statements = Statements()
-        self._mentions = cache(mentions)
+        self._mentions = cache(Mentions)
 
     def capture(
         self,
@@ -66,7 +78,7 @@ class Capturer:
         call: pytest.CallInfo[Any],
         *,
         named: str | None,
-        steps: Sequence[object] = (),
+        clues: Clues | None = None,
     ) -> Failure:
         """Describe the exception of `call`: at the very least, its type and text."""
         assert call.excinfo is not None
@@ -79,10 +91,12 @@ class Capturer:
                 self._own.add_test_file(str(item.path))
             if isinstance(item, pytest.DoctestItem):
                 return self._read_doctest(failure, error)
-            return self._read(failure, item, error)
+            return self._read(failure, item, error, clues or Clues())
         return failure
 
-    def _read(self, failure: Failure, item: pytest.Item, error: BaseException) -> Failure:
+    def _read(
+        self, failure: Failure, item: pytest.Item, error: BaseException, clues: Clues
+    ) -> Failure:
         chain = list(islice(with_causes(error, "raised", set()), _ERROR_LIMIT))
         steps = next((steps for e, _ in chain if (steps := self._test_steps(e))), [])
         subjects = Subjects(self._callables, _fixture_functions(item))
@@ -93,6 +107,11 @@ class Capturer:
             parameters.extend(variables.get(name) for name in arguments)
             if statement := self._statements.at(_filename(frame), line):
                 subjects.read(statement.node, statement.earlier(), variables, frame.f_globals)
+        if not (subjects.calls or subjects.inputs):
+            for step in reversed(clues.steps):
+                subjects.read_function(step)
+            if isinstance(item, pytest.Function) and _is_deferred(error, item, steps):
+                subjects.read_function(item.obj)
         if subjects.held and len(chain) == 1:
             chain.extend(
                 islice(with_causes(subjects.held[0], "held", {id(error)}), _ERROR_LIMIT - 1)
@@ -100,11 +119,14 @@ class Capturer:
         errors = tuple(self._error(*linked) for linked in chain)
         failure = replace(failure, errors=errors, echoes=echoes_of(errors, parameters))
         failure = self._with_subjects(failure, subjects)
+        if compared := is_a(error, AssertionError) and (_asserted_equal(error) or clues.compared):
+            failure = replace(failure, difference=difference(*compared))
         if not isinstance(item, pytest.Function):
             return failure
-        counts = self._mentions(item.module)
+        mentions = self._mentions(item.module)
         names = (re.split("[:.]", name)[-1] for name in failure.calls + failure.inputs)
-        return replace(failure, usage=tuple(counts[name] for name in names))
+        usage = tuple(map(mentions.count, names))
+        return replace(failure, usage=usage, neighbours=mentions.neighbours(item.obj))
 
     def _read_doctest(self, failure: Failure, error: BaseException) -> Failure:
         first = attributes(attributes(error).get("failures", [error])[0])
@@ -157,7 +179,8 @@ class Capturer:
         message = message_of(error)
         raisers = [frame for frame, _ in steps[-2:] if self._place(frame)[0] == "code"]
         wording = wording_of(message, raisers)
-        return Error(class_name(type(error)), message, tuple(frames), link, owner, wording)
+        kind, is_assertion = class_name(type(error)), is_a(error, AssertionError)
+        return Error(kind, message, tuple(frames), link, owner, wording, is_assertion)
 
     def _place(self, frame: FrameType) -> tuple[Origin, str]:
         return self._own.place(_filename(frame), str(frame.f_globals.get("__name__")))
@@ -176,6 +199,21 @@ def failure_from_text(test: str, phase: str, text: str, *, named: str | None) ->
     """Describe a failure that came with no exception, such as a dead worker or a strict xpass."""
     error = Error("", encodable(text.strip()[:MESSAGE_LIMIT]))
     return Failure(encodable(test), phase, (error,), named and encodable(named))
+
+
+def _is_deferred(error: BaseException, item: pytest.Function, steps: list[Step]) -> bool:
+    """Whether a check failed after the test had returned, as soft asserts do."""
+    code = getattr(unwrap(item.obj), "__code__", None)
+    is_check = is_a(error, AssertionError) or is_a(error, pytest.fail.Exception)
+    return is_check and all(frame.f_code is not code for frame, _ in steps)
+
+
+def _asserted_equal(error: BaseException) -> tuple[object, ...]:
+    """The two sides of a failed ``assertEqual``."""
+    for frame, _ in traceback_steps(error):
+        if frame.f_code.co_name == "assertEqual" and "__unittest" in frame.f_globals:
+            return frame.f_locals.get("first"), frame.f_locals.get("second")
+    return ()
 
 
 def _filename(frame: FrameType) -> str:

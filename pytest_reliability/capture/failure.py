@@ -55,6 +55,7 @@ class Error:
             class of that object; else "".
         wording: The parts of the message that are written in the function that raised it, or in
             that function's caller, as opposed to the data filled into them.
+        is_assertion: Whether its class is an AssertionError, whatever it is called.
     """
 
     type: str
@@ -63,6 +64,12 @@ class Error:
     link: Link = "raised"
     owner: str = ""
     wording: tuple[str, ...] = ()
+    is_assertion: bool = False
+
+    @property
+    def is_check(self) -> bool:
+        """Whether it says that a check failed, and not that something broke."""
+        return self.is_assertion or self.type in ("AssertionError", "Failed", "DocTestFailure")
 
 
 @dataclass(frozen=True)
@@ -87,6 +94,8 @@ class Failure:
             mention its name.
         helpers: The callables that the first of `calls` refers to, each with the number of
             callables in the former's module that do so.
+        difference: Digests of the words that one side of a failed comparison has in excess.
+        neighbours: The test's place among the test functions of its file, and their number.
     """
 
     test: str
@@ -100,6 +109,8 @@ class Failure:
     echoes: tuple[str, ...] = ()
     usage: tuple[int, ...] = ()
     helpers: tuple[tuple[str, int], ...] = ()
+    difference: tuple[str, ...] = ()
+    neighbours: tuple[int, ...] = ()
 
     @property
     def type(self) -> str:
@@ -120,6 +131,7 @@ class Failure:
             "errors": [_error_to_dict(error) for error in self.errors],
             **{key: [encodable(name) for name in getattr(self, key)] for key in _NAME_LISTS},
             "usage": list(self.usage),
+            "neighbours": list(self.neighbours),
             "helpers": [[encodable(name), users] for name, users in self.helpers],
         }
 
@@ -132,12 +144,13 @@ class Failure:
             errors=tuple(_error_from_dict(error) for error in data["errors"]),
             named=data.get("named"),
             usage=tuple(data.get("usage", ())),
+            neighbours=tuple(data.get("neighbours", ())),
             helpers=tuple((name, users) for name, users in data.get("helpers", ())),
             **{key: tuple(data.get(key, ())) for key in _NAME_LISTS},
         )
 
 
-_NAME_LISTS = ("calls", "inputs", "reach", "shared", "echoes")
+_NAME_LISTS = ("calls", "inputs", "reach", "shared", "echoes", "difference")
 
 
 def encodable(text: str) -> str:
@@ -152,6 +165,7 @@ def _error_to_dict(error: Error) -> dict[str, Any]:
         "link": error.link,
         "owner": encodable(error.owner),
         "wording": [encodable(part) for part in error.wording],
+        "is_assertion": error.is_assertion,
         "frames": [
             [f.origin, encodable(f.path), encodable(f.function), f.line, encodable(f.statement)]
             for f in error.frames
@@ -167,4 +181,5 @@ def _error_from_dict(data: Mapping[str, Any]) -> Error:
         link=data.get("link", "raised"),
         owner=data.get("owner", ""),
         wording=tuple(data.get("wording", ())),
+        is_assertion=data.get("is_assertion", False),
     )

@@ -91,6 +91,10 @@ class Subjects:
             if not (self.calls or self.inputs):
                 self.calls.update(self._used(_nodes(step)))
 
+    def read_function(self, function: object) -> None:
+        """Add all that a function of the tests refers to, if it is not known where it failed."""
+        self._add(self._own(function))
+
     def _follow(self, nodes: list[ast.AST], steps: list[ast.stmt]) -> None:
         """Add what an expression uses, and then what the steps behind its variables use."""
         self._add(self._used(nodes))
@@ -200,6 +204,9 @@ class Subjects:
                 return self._member_of_operands(node.attr)
             return member(holder, node.attr)
         if isinstance(node, ast.Call):
+            if getattr(node.func, "id", None) == "getattr" and len(node.args) > 1:
+                holder, name = map(self._resolve, node.args[:2])
+                return member(holder, name) if type(name) is str else None
             callee = unwrap(self._resolve(node.func))
             return callee if is_a(callee, type) else None
         if isinstance(node, ast.Await):

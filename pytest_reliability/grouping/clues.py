@@ -11,7 +11,6 @@ from pytest_reliability.grouping.messages import first_line, missing_key, readab
 
 Key = tuple[str, ...]
 
-FAILED_CHECKS = {"AssertionError", "Failed", "DocTestFailure"}
 _MISSING_NAME_TYPES = {"AttributeError", "ImportError", "NameError"}
 _BAD_VALUE_TYPES = {"AttributeError", "OverflowError", "TypeError", "ValueError"}
 _MISSING_FROM_MODULE = re.compile(
@@ -93,7 +92,7 @@ def _explains(inner: Error, outer: Error) -> bool:
     if inner.link == "cause" or (inner.message and inner.message in outer.message):
         return True
     # Any code may run inside an `except` block. Only a raise there answers the exception.
-    deliberate = outer.type in ("SystemExit", *FAILED_CHECKS)
+    deliberate = outer.type == "SystemExit" or outer.is_check
     if raiser is None or not (deliberate or raiser.statement.startswith("raise")):
         return False
     return outer.type == "SystemExit" or _place(raiser) == _place(catcher)
@@ -161,14 +160,14 @@ def _crash(failure: Failure, error: Error, own: list[Frame]) -> Clue | None:
         return None
     site = own[-1]
     if site.origin == "test":
-        if failure.phase == "call" and not _in_test_helper(failure, error, own):
+        # Soft asserts are collected by a fixture, and fail when that ends.
+        is_soft = failure.phase == "teardown" and error.is_check
+        if is_soft or (failure.phase == "call" and not _in_test_helper(failure, error, own)):
             return None
-    elif error.type in FAILED_CHECKS and "assert" in site.function.lower():
+    elif error.is_check and "assert" in site.function.lower():
         return None
     name = ""
-    if error.type == "KeyError" or (
-        _is_raise(site) and failure.errors[0].type not in FAILED_CHECKS
-    ):
+    if error.type == "KeyError" or (_is_raise(site) and not failure.errors[0].is_check):
         name = missing_key(error.type, error.message, failure.echoes)
     if error.type == "AttributeError" and (match := _MISSING_ATTRIBUTE.match(error.message)):
         name = "" if match[0].startswith("'NoneType'") else match[1]
@@ -197,13 +196,13 @@ def _in_test_helper(failure: Failure, error: Error, own: list[Frame]) -> bool:
     shared = test.origin == "test" and not f"{site.function}.".startswith(f"{test.function}.")
     by_itself = _is_raise(site) or not (failure.calls or failure.inputs)
     called_back = any(frame.origin == "code" for frame in own)
-    return shared and by_itself and not called_back and error.type not in FAILED_CHECKS
+    return shared and by_itself and not called_back and not error.is_check
 
 
 def _callback(failure: Failure, error: Error, own: list[Frame]) -> Clue | None:
     """Different errors of the tests' own functions may pass through one of the project's."""
     callers = [frame for frame in own if frame.origin == "code"]
-    if not callers or not FAILED_CHECKS.isdisjoint((failure.type, error.type)):
+    if not callers or failure.errors[0].is_check or error.is_check:
         return None
     name = missing_key(error.type, error.message, failure.echoes)
     wording = template(error.message, failure.echoes)
@@ -215,7 +214,7 @@ def _callback(failure: Failure, error: Error, own: list[Frame]) -> Clue | None:
 
 def _outside_the_project(failure: Failure, error: Error, own: list[Frame]) -> Clue | None:
     """A service that is down, or a broken plugin, fails any number of tests in the same words."""
-    if failure.calls or failure.inputs or (own and error.type in FAILED_CHECKS):
+    if failure.calls or failure.inputs or error.is_check:
         return None
     from_library = not error.frames or error.frames[-1].origin == "library"
     if not (from_library or error.message.startswith("[Errno")):
@@ -234,9 +233,9 @@ def _text_clue(failure: Failure) -> Clue:
 
 
 def function_of(test: str) -> str:
-    """A node id without its parameters or xdist group."""
+    """A node id without its parameters or xdist group. Only in Python is an @ not a name's."""
     path, separator, name = test.partition("::")
-    return path + separator + re.split(r"[\[@]", name, maxsplit=1)[0]
+    return path + separator + re.split(r"[\[@]" if path.endswith(".py") else r"\[", name)[0]
 
 
 def callable_name(frame: Frame) -> str:

@@ -13,7 +13,6 @@ from functools import lru_cache
 
 from pytest_reliability.capture.failure import HARNESS, Failure
 from pytest_reliability.grouping.clues import (
-    FAILED_CHECKS,
     Clue,
     Key,
     callable_name,
@@ -51,9 +50,8 @@ def symptom_title(key: Key, symptoms: Symptoms) -> str:
     """Describe a fault, given its symptoms and the one among them that stands for it."""
     kind, subject = key[:2]
     failures = [failure for each in symptoms.values() for failure in each]
-    types = {failure.type for failure in failures}
-    types |= {root_error(failure).type for failure in failures}
-    what = "Wrong result" if types & FAILED_CHECKS else min(types)
+    errors = [error for f in failures for error in (f.errors[0], root_error(f))]
+    what = "Wrong result" if any(e.is_check for e in errors) else min(e.type for e in errors)
     if all(_NOT_RAISED.match(failure.message) for failure in failures):
         what = "No error"
     if kind == "test":

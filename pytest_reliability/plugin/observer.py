@@ -11,7 +11,7 @@ from typing import Any, TypedDict
 
 import pytest
 
-from pytest_reliability.capture.capturing import Capturer, failure_from_text
+from pytest_reliability.capture.capturing import Capturer, Clues, failure_from_text
 from pytest_reliability.capture.failure import Failure
 from pytest_reliability.grouping.identity import signature
 from pytest_reliability.plugin.coverage import Measurement
@@ -101,7 +101,7 @@ class Observer:
         self._announce = announce
         self._attempt_began = clock.now()
         self.definitions = Definitions(project.root, clock.now())
-        self._steps: list[object] = []
+        self._clues = Clues()
         self._described: dict[pytest.Item, tuple[str | None, str]] = {}
         self._attempt = 0
         self._unsent_plan: tuple[str, CoverageUpdate | None, str] | None = None
@@ -112,11 +112,14 @@ class Observer:
                 isolated(self._describe, session)
 
     def pytest_runtest_logstart(self) -> None:
-        self._attempt_began, self._steps = clock.now(), []
+        self._attempt_began, self._clues = clock.now(), Clues()
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_bdd_before_step(self, step_func: object) -> None:
-        self._steps.append(step_func)
+        self._clues.steps.append(step_func)
+
+    def pytest_assertrepr_compare(self, op: str, left: object, right: object) -> None:
+        self._clues.compared = (left, right) if op == "==" else ()
 
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_runtest_makereport(
@@ -175,6 +178,7 @@ class Observer:
         }
         if report.outcome == "failed" and test:
             note["sighting"] = isolated(self._sighting, item, call, report)
+        self._clues.compared = ()  # or the test's values would outlive it
         if call.when == "teardown":
             note["coverage"] = self._measurement.newly_covered()
             if note["coverage"] is None:
@@ -193,5 +197,5 @@ class Observer:
 
             if isinstance(error := call.excinfo.value, SequenceFailure):
                 named, more = named or error.fault, {"step": error.step}
-        failure = self._capturer.capture(item, call, named=named, steps=self._steps)
+        failure = self._capturer.capture(item, call, named=named, clues=self._clues)
         return sighting_of(failure, **more)
