@@ -1,11 +1,12 @@
 """The forecast for test runs, from how many tests showed each fault.
 
-See docs/methods/forecast.md. Exposure is measured so that all tests so far make 1.
+See docs/methods/forecast-runs.md. Exposure is measured so that all tests so far make 1.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from pytest_reliability.failure_data import Batch
 from pytest_reliability.forecast.curves import CONSTANT_RATE
 from pytest_reliability.forecast.level import (
     CLUSTERING,
+    NEUTRAL_SHAPE,
     WANDERING,
     Floats,
     Level,
@@ -25,9 +27,14 @@ from pytest_reliability.forecast.series import DRIFT, NOISE_PRIOR
 
 RECURRENCE = "recurrence"
 
-#: How many times the main batch's rate the rate of other tests may be.
+#: Faults per new test in real projects, and the number of tests that this knowledge is worth: the
+#: mean and rate of a gamma distribution. benchmarks/forecast_new_tests.py fits both.
+USUAL_RATE, USUAL_TESTS = 0.2, 20
+#: After f faults in other batches, the main one counts for (1 + f)^−DISCOUNT of its tests.
+DISCOUNT = 1.5
+#: How many times the rate of the tests that ran the rate of those left out may be.
 _FACTORS = 3.0 ** np.arange(-3, 12)
-#: Faults per test beyond which a lasting rate is unusual, unless the main batch had it too.
+#: Faults per test beyond which such a rate is unusual, unless the tests that ran had it too.
 _HIGH_RATE = 0.1
 #: Prior probability that tests left out by their position are unlike those that ran.
 _UNLIKE = 0.9
@@ -51,17 +58,23 @@ def weigh_batches(batches: Sequence[Batch], *, plan: float | None, fair_sample: 
 
     pools = make_pools(plan if fair_sample and len(batches) == 1 else None)
     pool, pool_weights = pools.fit(batches[main].sightings, edges[main], edges[main + 1])
-    # A suite whose faults were fixed before its first recorded run says little about later code.
-    fresh, fresh_weights = _fresh_prior(
-        (found[main] + 1) / spans[main], tests.sum(), power=1.0 if fruitful else 1.5
-    )
+    if fair_sample:
+        fresh, fresh_weights = _rate_of_new_tests(tests, found, main)
+    else:
+        fresh, fresh_weights = _rate_of_unlike_tests((found[main] + 1) / spans[main], tests.sum())
+    if fruitful and (lacking := USUAL_TESTS - tests[main]) > 0:
+        # A handful of tests say less about a project than other projects do.
+        shape = pool.shape + USUAL_RATE * lacking
+        pool = replace(
+            pool, shape=shape, mean=shape / (pool.shape / pool.mean + lacking / tests.sum())
+        )
     if others.any():
         last = merge_edges(np.cumsum(spans[others]) / spans[others].sum())
         first = np.concatenate([[0], last[:-1] + 1])
         counts, merged = (np.add.reduceat(each[others], first) for each in (found, spans))
         steps = np.add.reduceat(np.diff(pools.cumulative(edges)).T[others], first)
         pool, pool_score = follow(pool, steps, merged, counts)
-        fresh, fresh_score = follow(fresh, merged, merged / merged.sum(), counts)
+        fresh, fresh_score = follow(fresh, merged, merged, counts)
         pool_weights, fresh_weights = pool_weights + pool_score, fresh_weights + fresh_score
 
     one_pool = Accounts([RECURRENCE] * len(pool_weights), pools.cumulative, pool, pool_weights)
@@ -78,15 +91,30 @@ def weigh_batches(batches: Sequence[Batch], *, plan: float | None, fair_sample: 
     return Mixture(one_pool, new_faults)
 
 
-def _fresh_prior(rate: float, tests: float, *, power: float) -> tuple[Level, Floats]:
-    """Levels f or 1/f times ``rate``, with log priors in proportion to f^(−power).
+def _rate_of_new_tests(tests: Floats, found: Floats, main: int) -> tuple[Level, Floats]:
+    """A prior for the rate at which new tests find faults: the main batch's, at a discount.
 
-    One fault in three new tests is far more often luck than a rate that will last for a thousand,
-    so the prior also falls with the square of a high rate.
+    A suite whose faults were fixed before its first recorded run says little about later code, and
+    less with each fault that later tests find. A gradual discount, unlike a choice between "the
+    same" and "worse", lets no single test move the forecast far.
+    """
+    later = found.sum() - found[main]
+    worth = min(tests[main], tests[main] * (1 + later) ** -DISCOUNT + USUAL_TESTS)
+    lacking = max(USUAL_TESTS - worth, 0)
+    shape = NEUTRAL_SHAPE + found[main] * worth / tests[main] + USUAL_RATE * lacking
+    mean = shape / (worth + lacking) * tests.sum()
+    level = Level(np.full((1, 1, 1), mean), np.array([shape]), CLUSTERING, WANDERING[:, None])
+    return level, NOISE_PRIOR[None]
+
+
+def _rate_of_unlike_tests(rate: float, tests: float) -> tuple[Level, Floats]:
+    """Levels f or 1/f times ``rate``, with priors in proportion to f^−1.5.
+
+    The prior also falls with the square of a high rate.
     """
     # No test finds much more than one fault, which rules out the highest factors.
     factors = _FACTORS[(rate * _FACTORS <= tests) | (_FACTORS <= 1)][:, None, None]
     excess = rate * factors / max(_HIGH_RATE * tests, rate)
-    prior = -power * np.abs(np.log(factors)) - np.log1p(excess**2)
+    prior = -1.5 * np.abs(np.log(factors)) - np.log1p(excess**2)
     level = Level(rate * factors, np.array([3.0]), CLUSTERING, WANDERING[:, None])
     return level, prior - log_sum(prior) + NOISE_PRIOR

@@ -98,16 +98,13 @@ def regressions(regression: Regression) -> str:
 
 def set_aside(evidence: ProjectEvidence) -> str:
     """What is listed but is not evidence."""
-    by_test, by_environment = (
-        sorted({test for each in evidence.excused if each.owner == owner for test in each.tests})
-        for owner in ("test", "environment")
-    )
+    by_test = sorted({t for each in evidence.excused if each.owner == "test" for t in each.tests})
     parts = [
         f"{count(len(things), noun)}{detail} ({things[0]}{', ...' if len(things) > 1 else ''})"
         for things, noun, detail in (
             (evidence.flaky, "flaky test", ""),
             (by_test, "failure", " that went away when only tests changed"),
-            (by_environment, "test", " that the environment kept from running"),
+            (evidence.blocked, "test", " that the environment kept from running"),
             (evidence.known, "expected failure", ""),
             (evidence.run.unseen, "test file", " that could not be collected"),
         )
