@@ -54,6 +54,8 @@ class FailureData:
     notes: tuple[str, ...] = field(default=(), compare=False)
     #: If each interval is one sequence length of ESG tests: the exposure that the next would add.
     next_length: float | None = None
+    #: How much of each kind of testing went into each interval, by name.
+    efforts: Mapping[str, tuple[float, ...]] = field(default_factory=dict, compare=False)
     #: For data in calendar days: the first day, which runs from exposure 0 to 1.
     start: date | None = field(default=None, compare=False)
     #: What the data was read from, for the report.
@@ -117,6 +119,7 @@ class FailureData:
             batches=self.batches[:whole] if end <= self.end else (),
             components={name: part.until(end) for name, part in self.components.items() if end},
             next_length=next_length,
+            efforts={name: values[:intervals] for name, values in self.efforts.items()},
         )
 
     def _indivisible_ends(self) -> list[float]:

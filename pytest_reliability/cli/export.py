@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+from contextlib import suppress
+from hashlib import sha256
 from pathlib import Path
 
 from pytest_reliability import settings
@@ -14,6 +16,7 @@ from pytest_reliability.report.writing import write_file
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("out", type=Path, nargs="?", metavar="OUT", help="Default: print it.")
+    parser.add_argument("--force", action="store_true", help="Replace OUT, whatever it holds.")
     add_store_option(parser)
     parser.add_argument(
         "--exposure",
@@ -29,7 +32,30 @@ def run(args: argparse.Namespace) -> int:
     if not data.end:
         raise ReliabilityError(f"no test has run in the current campaign of {store_path(args)}")
     if args.out:
-        write_file(args.out, to_sfrat(data))
+        _write(args.out, to_sfrat(data), Path(f"{store_path(args)}.exports"), force=args.force)
     else:
         print(to_sfrat(data), end="")
     return 0
+
+
+def _write(out: Path, text: str, ledger: Path, *, force: bool) -> None:
+    """Replace only an unchanged export. Users' files look the same, so ``ledger`` lists ours."""
+    ours = {_digest(b""), _digest(text.encode())}
+    with suppress(OSError):
+        ours.update(ledger.read_text("ascii", "replace").split())
+    try:
+        is_foreign = out.is_file() and _digest(out.read_bytes()) not in ours
+    except OSError:
+        is_foreign = True
+    if is_foreign and not force:
+        raise ReliabilityError(
+            f"{out} exists, and is not an unchanged export of this history; "
+            "choose another name, or pass --force to replace it"
+        )
+    write_file(out, text)
+    with suppress(OSError), ledger.open("a", encoding="ascii") as file:
+        print(_digest(text.encode()), file=file)
+
+
+def _digest(content: bytes) -> str:
+    return sha256(content.replace(b"\r\n", b"\n")).hexdigest()

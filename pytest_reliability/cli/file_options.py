@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Iterator
 from os import PathLike
 
 from pytest_reliability.errors import ReliabilityError
@@ -27,6 +28,20 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
         metavar="T",
         help="the end of observation, in the data's unit or as a date; cuts or extends the data",
     )
+    for name, effect in (("only", "count only"), ("exclude", "leave out")):
+        group.add_argument(
+            f"--{name}",
+            action="append",
+            default=[],
+            metavar="FIELD=VALUES",
+            help=f"{effect} the rows with one of these values, as in severity=major,critical or "
+            "version=2.*; repeatable. FIELD is type, severity, version, label or any column",
+        )
+    group.add_argument(
+        "--all-rows",
+        action="store_true",
+        help="count other issue types, pull requests, duplicates and invalid reports too",
+    )
     group.add_argument(
         "--column",
         action="append",
@@ -43,15 +58,33 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
 
 def read_options(args: argparse.Namespace) -> ReadOptions:
     """The parsed options."""
-    columns = {}
-    for setting in args.column:
-        role, equals, name = setting.partition("=")
-        if not equals:
-            raise ReliabilityError(f"--column is {setting!r}; write ROLE=NAME, as in count=Bugs")
-        columns[role] = name
     return ReadOptions(
-        args.sheet, args.since, args.until, columns, args.decimal, args.date_order, args.encoding
+        sheet=args.sheet,
+        since=args.since,
+        until=args.until,
+        columns=dict(_pairs("--column", args.column, "ROLE=NAME, as in count=Bugs")),
+        decimal=args.decimal,
+        date_order=args.date_order,
+        encoding=args.encoding,
+        only=_filters("--only", args.only),
+        exclude=_filters("--exclude", args.exclude),
+        all_rows=args.all_rows,
     )
+
+
+def _pairs(option: str, settings: list[str], form: str) -> Iterator[tuple[str, str]]:
+    for setting in settings:
+        key, equals, value = setting.partition("=")
+        if not equals:
+            raise ReliabilityError(f"{option} is {setting!r}; write {form}")
+        yield key, value
+
+
+def _filters(option: str, settings: list[str]) -> dict[str, list[str]]:
+    filters: dict[str, list[str]] = {}
+    for field, values in _pairs(option, settings, "FIELD=VALUES, as in severity=major,critical"):
+        filters.setdefault(field, []).extend(values.split(","))
+    return filters
 
 
 def read_file(path: str | PathLike[str], args: argparse.Namespace) -> FailureData:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import difflib
 import math
 import sys
@@ -11,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pytest_reliability.errors import ReliabilityError
+from pytest_reliability.importers.text import read_unicode
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -98,35 +98,14 @@ def _combinations(classes: Sequence[RegionClass], group: Sequence[int]) -> int:
 
 
 def _parse(path: Path) -> Mapping[str, object]:
-    try:
-        with path.open("rb") as file:
-            raw = file.read(_MAX_BYTES + 1)
-    except OSError as error:
-        raise ReliabilityError(f"cannot be read: {error.strerror}") from None
-    if len(raw) > _MAX_BYTES:
-        raise ReliabilityError(f"is larger than {_MAX_BYTES:,} bytes, the limit for this file")
-    text = _decode(raw).replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")
+    text = read_unicode(path, _MAX_BYTES)
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")
     try:
         return tomllib.loads(text)
     except RecursionError:
         raise ReliabilityError("is nested too deeply") from None
     except ValueError as error:
         raise ReliabilityError(f"is not valid TOML: {error}") from None
-
-
-def _decode(raw: bytes) -> str:
-    encoding = "utf-8"
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif b"\0" in raw:
-        raise ReliabilityError("holds zero bytes, so it is not UTF-8 text; save it as UTF-8")
-    try:
-        return raw.decode(encoding).lstrip("\ufeff")
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise ReliabilityError(f"line {line} is not {encoding.upper()}; save it as UTF-8") from None
 
 
 def _scenario(table: Mapping[str, object]) -> Scenario:

@@ -1,8 +1,8 @@
-"""Failure data in CSV files and workbooks. docs/failure-files.md describes the forms."""
+"""Failure data in CSV, JSON and workbooks. docs/failure-files.md describes the forms."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from os import PathLike
 
@@ -24,8 +24,11 @@ def read_failures(
     decimal: str | None = None,
     date_order: str | None = None,
     encoding: str | None = None,
+    only: Mapping[str, str | Sequence[str]] | None = None,
+    exclude: Mapping[str, str | Sequence[str]] | None = None,
+    all_rows: bool = False,
 ) -> FailureData:
-    """Read failure times, fault counts or dated defects from a CSV file or an xlsx workbook.
+    """Read failure times, fault counts or a tracker's export from CSV, JSON or a workbook.
 
     The result's ``notes`` say how the file was read; the arguments override that.
 
@@ -35,12 +38,29 @@ def read_failures(
         day of testing. It cuts the data, or extends it by a stretch without faults.
     :param columns: Column names by role, as in ``{"gap": "tc"}``. The roles are ``time``,
         ``gap``, ``date``, ``count``, ``cumulative``, ``number``, ``indicator``, ``coverage``,
-        ``component`` and ``size``. An empty name says that no column has the role.
+        ``component``, ``size`` and ``effort``. An empty name says
+        that no column has the role.
     :param decimal: The decimal mark, ``"."`` or ``","``.
     :param date_order: ``"dmy"``, ``"mdy"`` or ``"ymd"``, for dates like 01/02/03.
     :param encoding: The encoding of a text file that is not Unicode.
+    :param only: Count only the rows with one of these values, as in ``{"severity": ["major",
+        "critical"]}``. A key is ``type``, ``severity``, ``version``, ``label`` or any column.
+    :param exclude: Leave out the rows with one of these values.
+    :param all_rows: Count other issue types, pull requests, duplicates and invalid reports too.
     :raises ReliabilityError: If the file is unreadable, inconsistent, ambiguous or too large.
     """
     # Sizes matter only to allocation, so a flaw in them must not stop a forecast.
     roles = {"size": "", **(columns or {})}
-    return read(path, ReadOptions(sheet, since, until, roles, decimal, date_order, encoding)).whole
+    options = ReadOptions(
+        sheet,
+        since,
+        until,
+        roles,
+        decimal,
+        date_order,
+        encoding,
+        only or {},
+        exclude or {},
+        all_rows,
+    )
+    return read(path, options).whole

@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from pytest_reliability.importers.dates import looks_like_date
+from pytest_reliability.importers.date_column import (
+    UNKNOWN_NAME,
+    choose_date,
+    holds_dates,
+    refuse_other_dates,
+)
 from pytest_reliability.importers.headers import (
     EXPOSURE_ROLES,
     TIME_OR_GAP,
@@ -14,9 +20,9 @@ from pytest_reliability.importers.headers import (
     Column,
     may_date_a_discovery,
 )
-from pytest_reliability.importers.layout import same_name
+from pytest_reliability.importers.layout import columns_named, is_value
 from pytest_reliability.importers.numbers import is_number, to_number
-from pytest_reliability.importers.table import Formula, Row, Table, listed, quoted
+from pytest_reliability.importers.table import Formula, Row, Table, listed
 
 _WHEN = (*EXPOSURE_ROLES, "date")
 _HOW_MANY = ("count", "cumulative")
@@ -28,31 +34,28 @@ _STAND_INS = {
     "count": "cumulative",
     "cumulative": "count",
 }
+_ABOUT_FAULTS = re.compile("fault|fail|defect|bug|error")
 #: Numbers that describe a defect, and so cannot be a count under an unknown name.
-_ATTRIBUTES = {"id", "no", "nr", "number", "key", "severity", "priority", "version", "build"}
+_ATTRIBUTES = {"no", "build"}
 
 
 def choose_columns(
     table: Table, columns: Sequence[Column], rows: Sequence[Row], declared: Mapping[str, str]
 ) -> dict[str, Column]:
     """The columns to read, by role: those declared, then the best by name and content."""
-    chosen = _declared(table, columns, declared)
+    chosen = _declared(table, columns, rows, declared)
     closed = set(declared) | ({TIME_OR_GAP} if {"time", "gap"} & set(declared) else set())
     for group in (_WHEN, _HOW_MANY):
         if any(role in chosen for role in group):
             closed.update(group)
     taken = {column.index for column in chosen.values()}
     named = [_by_content(column, rows) for column in columns if column.index not in taken]
+    if _lists_reports([*chosen.values(), *named], columns):
+        closed.update((*_HOW_MANY, "number", "indicator", "coverage"))
     named = [column for column in named if column.role and column.role not in closed]
-    named = _without_dispensable(named, rows)
-    for column in sorted(_one_clock(named, chosen), key=lambda column: column.rank):
-        rival = chosen.setdefault(column.role, column)
-        if rival is not column and rival.rank == column.rank and column.role != "component":
-            role = "time" if column.role == TIME_OR_GAP else column.role
-            raise table.error(
-                f"{rival} and {column} could both hold the {role}; delete or rename one, "
-                f"or choose with {rival.option(role)}"
-            )
+    named = _one_clock(_without_dispensable(named, rows), chosen)
+    for role in dict.fromkeys(column.role for column in named):
+        chosen[role] = _best(table, [column for column in named if column.role == role], rows)
     if TIME_OR_GAP in chosen and ("time" in chosen or "gap" in chosen):
         vague = chosen.pop(TIME_OR_GAP)
         chosen.setdefault("gap" if "time" in chosen else "time", vague)
@@ -61,27 +64,82 @@ def choose_columns(
 
 
 def _declared(
-    table: Table, columns: Sequence[Column], declared: Mapping[str, str]
+    table: Table, columns: Sequence[Column], rows: Sequence[Row], declared: Mapping[str, str]
 ) -> dict[str, Column]:
     chosen = {}
     for role, name in declared.items():
-        matches = [column for column in columns if same_name(column, name)]
-        if matches:
+        if name and role != "effort":
+            matches = columns_named(table, columns, name)
+            if role == "date":
+                matches.sort(key=lambda column: not holds_dates(column, rows))
             rank = matches[0].rank if matches[0].role in EXPOSURE_ROLES else 0
             chosen[role] = replace(matches[0], role=role, rank=rank, declared=True)
-        elif name:
-            raise table.error(
-                f"there is no column {quoted(name)}, only {listed(c.name for c in columns)}"
-            )
     return chosen
+
+
+def _lists_reports(named: Sequence[Column], columns: Sequence[Column]) -> bool:
+    """Whether each row is one report, so that a column such as "Errors" only describes it."""
+    dates = [column for column in named if column.role == "date"]
+    fields = {column.field for column in columns} & {"id", "title"}
+    twins = {column.words for column in dates} & {c.words for c in named if c.role == "count"}
+    created = any(column.rank == 0 for column in dates)
+    return bool(dates) and (len(fields) + created > 1 or bool(twins))
+
+
+def _best(table: Table, rivals: Sequence[Column], rows: Sequence[Row]) -> Column:
+    """The column to use, of those that could have one role."""
+    if rivals[0].role == "date":
+        return choose_date(table, rivals, rows)
+    rank = min(column.rank for column in rivals)
+    # Of "FT" and "FT (min)", the plain name is the original.
+    best, *others = sorted(
+        (column for column in rivals if column.rank == rank),
+        key=lambda column: column.name.casefold() != column.words,
+    )
+    for other in others if best.role != "component" else ():
+        is_annotated_copy = best.name.casefold() == best.words == other.words != other.name.lower()
+        if not (is_annotated_copy and best.role in EXPOSURE_ROLES) and not _is_copy(
+            best, other, rows
+        ):
+            role = "time" if best.role == TIME_OR_GAP else best.role
+            raise table.error(
+                f"{best} and {other} could both hold the {role}; delete or rename one, "
+                f"or choose with {best.option(role)}"
+            )
+    return best
+
+
+def _is_copy(one: Column, other: Column, rows: Sequence[Row]) -> bool:
+    """Whether two columns are the same, or the same exposure in two units, rounding apart."""
+    if one.role not in EXPOSURE_ROLES:
+        return all(row.cell(one.index) == row.cell(other.index) for row in rows)
+    shapes = []
+    for column in (one, other):
+        values = _numbers(column, rows)
+        largest = max(map(abs, values)) or 1.0
+        shapes.append([value / largest for value in values])
+    return all(abs(a - b) < 0.02 for a, b in zip(*shapes, strict=True))
+
+
+def _numbers(column: Column, rows: Sequence[Row]) -> list[float]:
+    cells = (row.cell(column.index) for row in rows)
+    return [to_number(cell, ".") or to_number(cell, ",") or 0.0 for cell in cells]
+
+
+def _keeps_rising(column: Column, rows: Sequence[Row]) -> bool:
+    """Whether a column looks like a running total."""
+    values = _numbers(column, rows)
+    return len(set(values)) > 1 and values == sorted(values)
 
 
 def _by_content(column: Column, rows: Sequence[Row]) -> Column:
     """Correct a role that the values rule out: "time" may hold dates, "fault" titles."""
     cells = [cell for row in rows[:50] if (cell := row.cell(column.index)) != ""]
-    dated = 2 * sum(map(looks_like_date, cells)) > len(cells)
-    if dated and may_date_a_discovery(column):
-        return replace(column, role="date", rank=10)
+    if not column.role and not may_date_a_discovery(column):
+        return column
+    dated = holds_dates(column, rows)
+    if dated and not column.role:
+        return replace(column, role="date", rank=UNKNOWN_NAME)
     if dated and column.role in EXPOSURE_ROLES:
         return replace(column, role="date", rank=3 + column.rank)
     if dated and column.words in ("found", "detected"):
@@ -91,7 +149,11 @@ def _by_content(column: Column, rows: Sequence[Row]) -> Column:
         if all(number is not None and number < 10_000 for number in numbers):
             return replace(column, role="count", rank=2)
     numeric = any(is_number(cell) or isinstance(cell, Formula) for cell in cells)
-    if column.words in ("fault", "failure", "size", "new") and cells and not numeric:
+    if (
+        column.words in ("fault", "failure", "size", "new", "found", "detected")
+        and cells
+        and not numeric
+    ):
         return replace(column, role="")
     if column.words == "failure" and len(cells) > 2:
         values = [to_number(cell, ".") or 0 for cell in cells]
@@ -149,32 +211,44 @@ def _check_sufficient(
     unknown = [
         column
         for column in columns
-        if not column.role
+        if not (column.role or column.field)
         and column.words not in _ATTRIBUTES
         and not any(column.index == used.index for used in chosen.values())
         and all(is_number(row.cell(column.index)) for row in rows[:50])
     ]
     if when is None:
-        if unknown or not any(role in chosen for role in _HOW_MANY):
-            example = unknown[0].option("time") if unknown else "--column time=NAME"
+        counts = any(role in chosen for role in _HOW_MANY)
+        if not counts:
+            refuse_other_dates(table, columns, rows)
+        if unknown or not counts:
+            rising = [column for column in unknown if _keeps_rising(column, rows)]
+            example = rising[0].option("time") if rising else "--column time=NAME"
             raise table.error(
                 f"no column of times or dates was found among {listed(c.name for c in columns)}; "
                 f"name it, as in {example} (time so far) or --column gap=NAME (each row's length)"
             )
     elif not counted and "count" not in declared and _may_be_periods(when, unknown, rows):
-        example = unknown[0].option("count") if unknown else "--column count=NAME"
         raise table.error(
-            f"no column of fault counts was found beside {when}; name it, as in {example}, "
-            "or pass --column count= if each row is one fault"
+            f"no column of fault counts was found beside {when}; {_remedy(unknown, rows)}"
         )
+
+
+def _remedy(unknown: Sequence[Column], rows: Sequence[Row]) -> str:
+    """Name a column only if no other could be meant, and in the role that its values show."""
+    whole = [c for c in unknown if all(value.is_integer() for value in _numbers(c, rows))]
+    named = [column for column in whole if _ABOUT_FAULTS.search(column.words)]
+    likely = named or whole
+    option = "--column count=NAME (or cumulative=NAME for a running total)"
+    if len(likely) == 1:
+        is_total = len(rows) > 2 and _keeps_rising(likely[0], rows)
+        option = likely[0].option("cumulative" if is_total else "count")
+    otherwise = "" if named else ", or pass --column count= if each row is one fault"
+    return f"name it, as in {option}{otherwise}"
 
 
 def _may_be_periods(when: Column, unknown: Sequence[Column], rows: Sequence[Row]) -> bool:
     if when.role == "date":
-        described = any(
-            isinstance(cell, str) and not is_number(cell) and not looks_like_date(cell)
-            for cell in rows[0].filled
-        )
+        described = any(not is_value(cell) for cell in rows[0].filled)
         distinct = len({row.cell(when.index) for row in rows}) == len(rows)
         return bool(unknown) and distinct and not described
     if len(rows) > 3 and len({row.cell(when.index) for row in rows}) == 1:

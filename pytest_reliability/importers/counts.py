@@ -74,7 +74,7 @@ def _all_apart(records: Sequence[Record]) -> bool:
 
 def _check_not_cumulative(table: Table, records: Sequence[Record], column: Column) -> list[str]:
     """A column called "faults" that never falls is probably a running total."""
-    if column.declared or column.rank == 0:
+    if column.rank == 0 and not column.declared:
         return []
     steps = [
         after.values.get("count", 0) - before.values.get("count", 0)
@@ -84,7 +84,7 @@ def _check_not_cumulative(table: Table, records: Sequence[Record], column: Colum
     rises = sum(step > 0 for step in steps)
     if rises < 2 or min(steps) < 0:
         return []
-    if rises >= 5 and column.words != "fault":
+    if rises >= 5 and column.words != "fault" and not column.declared:
         raise table.error(
             f"{column} is ambiguous, as it never falls; pass {column.option('cumulative')} if it "
             f"is a running total, or {column.option('count')} if it is each row's own count"

@@ -13,20 +13,20 @@ from pytest_reliability.importers.table import Cell, Row, Table, plain, quoted
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 _YEARS = range(1950, 2200)
 
-# English, then German, French and Spanish where they differ.
+# English; then German, French, Spanish, Portuguese, Italian, Dutch, Polish and Russian.
 _MONTH_NAMES = (
-    "january januar janvier enero",
-    "february februar février febrero",
-    "march märz mrz mars marzo",
-    "april avril abril",
-    "may mai mayo",
-    "june juni juin junio",
-    "july juli juillet julio",
-    "august août agosto",
-    "september septembre septiembre",
-    "october oktober octobre octubre",
-    "november novembre noviembre",
-    "december dezember décembre diciembre",
+    "january januar janvier enero janeiro gennaio januari stycznia января",
+    "february februar février febrero fevereiro febbraio februari lutego февраля",
+    "march märz mrz mars marzo março maart mrt marca марта",
+    "april avril abril aprile kwietnia апреля",
+    "may mai mayo maio maggio mei maja мая май",
+    "june juni juin junio junho giugno czerwca июня",
+    "july juli juillet julio julho luglio lipca июля",
+    "august août agosto augustus sierpnia августа",
+    "september septembre septiembre setembro settembre września сентября",
+    "october oktober octobre octubre outubro ottobre października октября",
+    "november novembre noviembre novembro listopada ноября",
+    "december dezember décembre diciembre dezembro dicembre grudnia декабря",
 )
 _MONTHS = {
     name[:length]: month
@@ -36,20 +36,21 @@ _MONTHS = {
     if name[:length] != "jui"
 }
 _TIME_OF_DAY = re.compile(
-    r"(?:t|(?<![\d:]))(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.?m\.?)?"
+    r"(?:t|(?<![\d:]))(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.? ?m\.?)?"
     r" ?(?:z|utc|gmt|[a-z]{1,3}[sd]?t)? ?(?:[-+]\d\d(?::?\d\d)?(?!\d))?"
 )
 _FILLER = re.compile(
     r"\b(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?|at|of|de)\b"
-    r"|(?<=\d)(?:st|nd|rd|th)\b|[年月日년월일]"
+    r"|(?<=\d)(?:st|nd|rd|th)\b|[年月日년월일]|午前|午後|上午|下午|오전|오후|\b(?:uhr|г)\b"
 )
+_ISO = re.compile(r"(\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d:\d\d)?)(?:\.\d+)?(?:Z|\+00:?00)?", re.ASCII)
 _TWO_DIGITS = re.compile(r"\d\d")
 _WEEK = re.compile(r"(\d{4})[- ]?w(\d\d?)")
 
 
 def looks_like_date(cell: Cell) -> bool:
     """Whether a cell can only be a date. A bare number is not taken for one."""
-    if isinstance(cell, str) and not _TWO_DIGITS.search(cell):
+    if isinstance(cell, str) and (len(cell) > 100 or not _TWO_DIGITS.search(cell)):
         return False
     return not is_number(cell) and any(parse_date(cell, order) for order in DATE_ORDERS)
 
@@ -117,6 +118,8 @@ def parse_date(cell: Cell, order: str) -> datetime | None:
     try:
         if isinstance(cell, datetime):
             moment = cell.replace(tzinfo=None)
+        elif isinstance(cell, str) and (iso := _ISO.fullmatch(cell)):
+            moment = datetime.fromisoformat(iso[1])
         elif number := to_number(cell, ".") or to_number(cell, ","):
             moment = _from_number(number)
         else:

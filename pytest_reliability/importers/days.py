@@ -15,6 +15,7 @@ from pytest_reliability.importers.table import Table
 #: Below this many days, daily counts are too coarse, and times of day are used if there are any.
 _SHORT_CAMPAIGN = 10
 _STRAY_DAYS = 5 * 365
+_LONGEST_SILENCE = 90
 _DAY = timedelta(days=1)
 
 
@@ -26,6 +27,8 @@ class Calendar:
     #: Whether the faults were counted by day, so that a day without a row had none.
     daily: bool
     meaning: str
+    #: In days, where a report that is not counted shows that observation went on.
+    end: float = 0.0
 
 
 def set_days(
@@ -34,8 +37,12 @@ def set_days(
     dates: Sequence[datetime],
     columns: Mapping[str, Column],
     since: date | None,
+    others: Sequence[datetime],
 ) -> Calendar:
-    """Sort the records by date and give each its "time" in days, or -1 if before ``since``."""
+    """Sort the records by date and give each its "time" in days, or -1 if before ``since``.
+
+    ``others`` are the dates of the rows that are not counted.
+    """
     dated = sorted(zip(dates, records, strict=True), key=lambda pair: pair[0])
     records[:] = (record for _, record in dated)
     days = sorted({moment.date() for moment in dates if since is None or moment.date() >= since})
@@ -51,7 +58,8 @@ def set_days(
             record.values["time"] = float((end - calendar.first_day).days if end else -1)
         return calendar
     timed = len({moment.time() for moment in dates}) > 1
-    exact = timed and (days[-1] - start).days < _SHORT_CAMPAIGN
+    last = _last_report(dated[-1][0], others, start)
+    exact = timed and (last.date() - start).days < _SHORT_CAMPAIGN
     for moment, record in dated:
         elapsed = (moment - datetime.combine(start, time())) / _DAY
         if elapsed < 0 or exact:
@@ -59,7 +67,18 @@ def set_days(
         else:
             record.values.update(time=elapsed // 1 + 1, count=1, indicator=0)
     when = "at its time of day" if exact else "counted on its day"
-    return Calendar(start, not exact, f"each row is one fault, {when}")
+    span = (last - datetime.combine(start, time())) / _DAY
+    meaning = f"each row is one fault, {when}"
+    return Calendar(start, not exact, meaning, span if exact else span // 1 + 1)
+
+
+def _last_report(last: datetime, others: Sequence[datetime], start: date) -> datetime:
+    """The tracker was watched until its last report of any kind, unless that stands far apart."""
+    for moment in sorted(moment for moment in others if moment > last):
+        if (moment - last).days > max(_LONGEST_SILENCE, (last.date() - start).days / 2):
+            break
+        last = moment
+    return last
 
 
 def _periods(days: Sequence[date]) -> tuple[date, dict[date, date], str]:

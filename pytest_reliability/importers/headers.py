@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
+from functools import lru_cache
 
+from pytest_reliability.importers import trackers
 from pytest_reliability.importers.table import Cell, plain, quoted
 
 #: What a column can be declared to hold.
@@ -21,6 +23,7 @@ ROLES = (
     "coverage",
     "component",
     "size",
+    "effort",
 )
 #: The role of a column such as "hours", which may hold times or gaps: its values must tell.
 TIME_OR_GAP = "time or gap"
@@ -50,6 +53,9 @@ class Column:
     unit: str = ""
     #: Whether the user gave the role.
     declared: bool = False
+    #: What the column says about a report in a tracker, such as its type; see ``trackers.FIELDS``.
+    field: str = ""
+    field_rank: int = 0
 
     def __str__(self) -> str:
         return f"column {quoted(self.name)}"
@@ -118,35 +124,57 @@ _NAMES: tuple[tuple[str, int, str], ...] = (
     ("count", 2, "found|detected|new"),
     ("indicator", 0, "indicator"),
     ("date", 0, f"(?:date |time )?{_OPENED}(?: ?(?:at|on|date|time|ts|utc))*|report date"),
+    ("date", 0, f"{trackers.CREATED}|(?:{_FAULT}|date of) {_OPENED}(?: at| on| date)?"),
     ("date", 1, f"(?:{_FAULT} )?(?:date|date ?time|time ?stamp)|when|datum|fecha"),
     ("date", 2, "week (?:of|starting|beginning|ending)"),
     ("coverage", 0, f"ccov|{_so_far(_COVERAGE)}"),
     ("coverage", 1, _COVERAGE),
-    ("component", 0, "component(?:s| s| name)?"),
+    ("component", 0, "component(?:s| s| name)?|komponenten?(?: n)?|composants?|componentes?"),
+    ("component", 0, "компоненты?|コンポーネント|模块|组件"),
     ("component", 1, "(?:module|subsystem|package|csci)(?: name)?"),
     ("component", 2, "area(?: path)?"),
     ("size", 0, "size|[ks]?loc|ksloc|lines(?: of code)?"),
 )
 _PATTERNS = [(role, rank, re.compile(names)) for role, rank, names in _NAMES]
-_LATER_EVENTS = re.compile(r"clos|resol|fix|updat|chang|modif|due|verif|last|export|releas")
+_FIELDS = [(field, rank, re.compile(names)) for field, rank, names in trackers.FIELDS]
+_OTHER_DATES = re.compile(trackers.OTHER_DATES)
+# Azure DevOps's reference names, Jira's custom fields, and JSON flattened by a script.
+_WRAPPING = re.compile(r"^(?:fields\.)?(?:System\.|Microsoft\.VSTS\.\w+\.)?")
+_CUSTOM_FIELD = re.compile(r"Custom field \((Severity)\)", re.IGNORECASE)
 _BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]]")
 _UNIT_SUFFIX = re.compile(f" (?:in )?(?:{_UNIT})$")
 
 
 def describe(index: int, header: Cell) -> Column:
-    """The column under a header; its role is empty if the name is not known."""
-    name = plain(header)[:200]
-    full, bare = _words(name), _words(_BRACKETS.sub(" ", name))
+    """The column under a header; its role and field are empty if the name is not known."""
+    column = _describe(plain(header[:400] if isinstance(header, str) else header)[:200])
+    return replace(column, index=index) if index else column
+
+
+@lru_cache(maxsize=4096)
+def _describe(name: str) -> Column:
+    core = _CUSTOM_FIELD.sub(r"\1", _WRAPPING.sub("", name))
+    full, bare = words_of(core), words_of(_BRACKETS.sub(" ", core))
+    column = Column(0, name, bare, unit=unit_in(name))
+    for field, rank, pattern in _FIELDS:
+        if pattern.fullmatch("id" if name == "#" else bare):
+            column = replace(column, field=field, field_rank=rank)
+            break
+    if column.field == "category":
+        return replace(column, role="component", rank=3)
     for words in dict.fromkeys((full, bare, _UNIT_SUFFIX.sub("", bare))):
         for role, rank, pattern in _PATTERNS:
-            if pattern.fullmatch(words):
-                return Column(index, name, words, role, rank, unit_in(name))
-    return Column(index, name, bare, unit=unit_in(name))
+            # "Date (closed)" is not the date that "Date (UTC)" is.
+            is_other = role == "date" and words != full and _OTHER_DATES.search(full)
+            if pattern.fullmatch(words) and not is_other:
+                return replace(column, words=words, role=role, rank=rank)
+    return column
 
 
 def may_date_a_discovery(column: Column) -> bool:
     """Whether dates under an unknown name can be taken for the days on which faults were found."""
-    return not column.role and not _LATER_EVENTS.search(column.words)
+    known = column.role or column.field or column.words == "custom field"
+    return not known and not _OTHER_DATES.search(words_of(column.name))
 
 
 def has_counts(columns: Mapping[str, Column]) -> bool:
@@ -156,13 +184,14 @@ def has_counts(columns: Mapping[str, Column]) -> bool:
 
 def unit_in(text: str) -> str:
     """The unit of exposure that a text mentions, if any."""
-    words = _words(text)
+    words = words_of(text)
     for unit, spellings in _UNITS.items():
         if re.search(rf"\b(?:{spellings})\b", words):
             return f"person-{unit}" if re.search(r"\b(?:person|man|staff) ", words) else unit
     return ""
 
 
-def _words(name: str) -> str:
+def words_of(name: str) -> str:
+    """A name in lower case, with one space between its words and no punctuation."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name)
     return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))

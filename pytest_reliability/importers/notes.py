@@ -2,27 +2,19 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Mapping, Sequence
-from datetime import timedelta
+from collections.abc import Collection, Mapping, Sequence
 
 from pytest_reliability.failure_data import FailureData
 from pytest_reliability.importers.days import Calendar
 from pytest_reliability.importers.headers import EXPOSURE_ROLES, Column, has_counts
-from pytest_reliability.importers.records import Record
 from pytest_reliability.importers.table import listed, quoted
-
-_VERDICT_COLUMNS = {"status", "state", "resolution", "type", "issue type"}
-_NOT_A_FAULT = re.compile(
-    r"duplicate|invalid|rejected|not a bug|story|task|epic|(?:new )?feature|enhancement", re.I
-)
 
 
 def describe_reading(
     columns: Mapping[str, Column],
     every_column: Sequence[Column],
-    records: Sequence[Record],
     calendar: Calendar | None,
+    efforts: Collection[str],
 ) -> list[str]:
     """Which column was read as what, and what else might have been meant."""
     exact = not has_counts(columns)
@@ -36,6 +28,8 @@ def describe_reading(
         "component": "the component",
     }
     parts = [f"{quoted(columns[r].name)} as {text}" for r, text in meanings.items() if r in columns]
+    if efforts:
+        parts.append(f"{listed(efforts)} as effort")
     notes = [f"Read {', '.join(parts)}."]
     if calendar:
         notes.append(f"Day 1 is {calendar.first_day} (see --since); {calendar.meaning}.")
@@ -43,20 +37,11 @@ def describe_reading(
         notes.append("There is no column of times, so each row is one period.")
     used = {column.index for column in columns.values()}
     clocks = [c for c in every_column if c.role in EXPOSURE_ROLES and c.index not in used]
+    clocks = [column for column in clocks if column.name not in efforts]
     if clocks and not exact:
         example = min(clocks, key=lambda column: column.role != "time")
         option = example.option("time" if example.role == "time" else "gap")
         notes.append(f"Not used: {listed(c.name for c in clocks)}. To measure by one: {option}.")
-    verdicts = [column.index for column in every_column if column.words in _VERDICT_COLUMNS]
-    doubtful = sum(
-        any(_NOT_A_FAULT.fullmatch(str(record.row.cell(index))) for index in verdicts)
-        for record in records
-    )
-    if doubtful and exact:
-        notes.append(
-            f"Duplicates, rejected reports and feature requests ({doubtful} here) count as "
-            "faults too; delete their rows to leave them out."
-        )
     return notes
 
 
@@ -67,10 +52,8 @@ def describe_end(data: FailureData, until: float | None, calendar: Calendar | No
             return [f"Cut at {data.end:g} and not at {until:g}: a count cannot be split."]
         return []
     if calendar and calendar.daily:
-        last = calendar.first_day + timedelta(days=data.end - 1)
-        return [
-            f"Observation ends with the last fault, on {last}. If testing went on, see --until."
-        ]
+        last = data.day_of(data.end)
+        return [f"Observation ends with the last report, on {last}. If it went on, see --until."]
     if data.times and data.times[-1] == data.end:
         return ["Observation ends at the last failure. If testing went on, see --until."]
     return []

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 
 from pytest_reliability.errors import ReliabilityError
 from pytest_reliability.importers.dates import DATE_ORDERS
 from pytest_reliability.importers.headers import ROLES
-from pytest_reliability.importers.table import quoted
+from pytest_reliability.importers.table import quoted, values_in
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,9 @@ class ReadOptions:
     decimal: str | None = None
     date_order: str | None = None
     encoding: str | None = None
+    only: Mapping[str, str | Sequence[str]] = field(default_factory=dict, hash=False)
+    exclude: Mapping[str, str | Sequence[str]] = field(default_factory=dict, hash=False)
+    all_rows: bool = False
 
     def __post_init__(self) -> None:
         choices = [
@@ -37,6 +40,16 @@ class ReadOptions:
                 raise ReliabilityError(
                     f"{name} is {value!r}; it must be one of {', '.join(map(quoted, allowed))}"
                 )
+
+    @property
+    def efforts(self) -> list[str]:
+        """The names of the columns that were declared to hold effort."""
+        return values_in(self.columns.get("effort", ""), ",")
+
+    @property
+    def names(self) -> list[str]:
+        """Every column that the options mention."""
+        return [*filter(None, self.columns.values()), *self.efforts, *self.only, *self.exclude]
 
     @property
     def first_day(self) -> date | None:

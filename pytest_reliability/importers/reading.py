@@ -5,21 +5,25 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, datetime
 from functools import partial
 
+from pytest_reliability.errors import ReliabilityError
 from pytest_reliability.failure_data import FailureData
 from pytest_reliability.importers import clock, limits, series
 from pytest_reliability.importers.columns import choose_columns
 from pytest_reliability.importers.counts import set_counts
-from pytest_reliability.importers.dates import read_dates
+from pytest_reliability.importers.date_column import check_unknown_date
+from pytest_reliability.importers.dates import looks_like_date, read_dates
 from pytest_reliability.importers.days import Calendar, set_days
+from pytest_reliability.importers.efforts import read_efforts
 from pytest_reliability.importers.headers import Clock, Column, has_counts
-from pytest_reliability.importers.layout import find_table, header_score
+from pytest_reliability.importers.layout import check_widths, find_table, header_score
 from pytest_reliability.importers.notes import describe_end, describe_reading
 from pytest_reliability.importers.numbers import under_decimal_mark
 from pytest_reliability.importers.options import ReadOptions
 from pytest_reliability.importers.records import Record, by_component, read_records
+from pytest_reliability.importers.selection import select_rows
 from pytest_reliability.importers.source import open_table
 from pytest_reliability.importers.table import Row, Table
 
@@ -37,14 +41,21 @@ class Reading:
 def read(path: str | os.PathLike[str], options: ReadOptions) -> Reading:
     """Read a failure file."""
     table = open_table(path, options, partial(header_score, declared=options.columns))
-    every_column, rows, notes = find_table(table, options.columns)
+    header, every_column, rows, notes = find_table(table, options.columns)
     columns = choose_columns(table, every_column, rows, options.columns)
     if "component" not in columns:
         columns.pop("size", None)
-    table = replace(table, notes=(*table.notes, *notes))
+    described = [column for column in every_column if column.field not in ("", "title")]
+    used = {column.index for column in (*columns.values(), *described)}
+    is_list = "date" in columns and not has_counts(columns)
+    check_widths(table, header, rows, columns["date"] if is_list else None, used)
+    kept, selected = select_rows(table, every_column, rows, options, is_list=is_list)
+    if is_list:
+        selected += check_unknown_date(table, columns["date"], every_column, rows)
+    table = replace(table, rows=tuple(rows), notes=(*selected, *table.notes, *notes))
     numeric = [column for role, column in columns.items() if role not in ("date", "component")]
-    interpret = partial(_interpret, table, rows, every_column, columns, options)
-    return under_decimal_mark(table, rows, numeric, options.decimal, interpret)
+    interpret = partial(_interpret, table, kept, every_column, columns, options)
+    return under_decimal_mark(table, kept, numeric, options.decimal, interpret)
 
 
 def _interpret(
@@ -55,12 +66,13 @@ def _interpret(
     options: ReadOptions,
     decimal: str,
 ) -> Reading:
+    """``rows`` are those of the table that count."""
     columns = dict(chosen)
-    records, notes = read_records(table, rows, columns, decimal)
+    records, notes = read_records(table, rows, columns, every_column, decimal)
     calendar = None
     if "date" in columns:
-        dates = read_dates(table, [r.row for r in records], columns["date"], options.date_order)
-        calendar = set_days(table, records, dates, columns, options.first_day)
+        dates, others = _dates(table, [r.row for r in records], columns["date"], options.date_order)
+        calendar = set_days(table, records, dates, columns, options.first_day, others)
         notes += set_counts(table, records, columns)
         records = [record for record in records if record.values["time"] >= 0]
         shared = True
@@ -84,6 +96,9 @@ def _interpret(
         notes.append(series.settle_coverage(records, columns["coverage"]))
     whole, parts = _assemble(table, records, columns, calendar, shared, notes)
 
+    efforts = read_efforts(table, records, columns, every_column, options, decimal)
+    if len(records) == len(whole.edges) and not whole.times:
+        whole = replace(whole, efforts=efforts)
     if calendar:
         parts = {name: replace(part, start=calendar.first_day) for name, part in parts.items()}
         whole = replace(whole, start=calendar.first_day, components=whole.components and parts)
@@ -97,13 +112,30 @@ def _interpret(
     if end is not None:
         whole, parts = whole.until(end), {name: part.until(end) for name, part in parts.items()}
     all_notes = (
-        *describe_reading(columns, every_column, records, calendar),
+        *describe_reading(columns, every_column, calendar, whole.efforts),
         *table.notes,
         *notes,
         *describe_end(whole, end, calendar),
     )
     sizes = {r.component: r.values["size"] for r in records if "size" in r.values}
     return Reading(replace(whole, notes=all_notes, source=table.place), parts, sizes)
+
+
+def _dates(
+    table: Table, rows: Sequence[Row], column: Column, order: str | None
+) -> tuple[list[datetime], list[datetime]]:
+    """The dates of ``rows``, and of the others, which may settle the order of day and month."""
+    counted = {row.number for row in rows}
+    others = [
+        row
+        for row in table.rows
+        if row.number not in counted and looks_like_date(row.cell(column.index))
+    ]
+    try:
+        dates = read_dates(table, [*rows, *others], column, order)
+    except ReliabilityError:
+        dates = read_dates(table, rows, column, order)
+    return dates[: len(rows)], dates[len(rows) :]
 
 
 def _assemble(
@@ -118,7 +150,7 @@ def _assemble(
     exposure = columns.get("time") or columns.get("gap")
     unit = "days" if calendar else _unit(columns)
     counted = has_counts(columns)
-    end = max(record.values["time"] for record in records)
+    end = max(calendar.end if calendar else 0.0, *(record.values["time"] for record in records))
     daily = calendar is not None and calendar.daily
     edges = (
         tuple(map(float, range(1, int(end) + 1))) if daily else series.edges_of(records, counted)
@@ -127,11 +159,15 @@ def _assemble(
     if len(groups) > limits.MAX_COMPONENTS or (
         shared and len(groups) * len(edges) > limits.MAX_COMPONENT_INTERVALS
     ):
-        raise table.error(
+        problem = (
             f"{columns['component']} names {len(groups):,} components, over the limit of "
             f"{limits.MAX_COMPONENTS:,} components or {limits.MAX_COMPONENT_INTERVALS:,} "
-            "intervals in all; merge some, or ignore them with --column component="
+            "intervals in all"
         )
+        if not shared:
+            raise table.error(f"{problem}; merge some")
+        notes.append(f"They are not told apart, as {problem}.")
+        groups = {}
     whole = series.to_series(records, edges, end, unit)
     if len(groups) > 1 and not series.is_coverage_of_whole(records):
         whole = replace(whole, coverage=())

@@ -3,48 +3,54 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
-from pytest_reliability.importers.headers import EXPOSURE_ROLES, Clock, Column
+from pytest_reliability.importers.headers import EXPOSURE_ROLES, Clock, Column, has_counts
 from pytest_reliability.importers.limits import MAX_FAULTS
 from pytest_reliability.importers.numbers import read_number, to_number
-from pytest_reliability.importers.table import Row, Table, plain, quoted
+from pytest_reliability.importers.table import Cell, Row, Table, plain, quoted, values_in
 
-_NO_COMPONENT = "(no component)"
+NO_COMPONENT = "(no component)"
 _PERIOD_LABEL = re.compile(r"(?:hour|day|week|wk|w|month|sprint|iteration|period) ?(\d+)", re.I)
 _YES_NO = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
+_NO_NAME = ("", "-", "--", "---", "n/a", "none", "(none)", "null", "nan", "unspecified")
 _NOT_MEASURED = ("", "-", "na", "n/a", "nan")
 
 
-@dataclass
+@dataclass(slots=True)
 class Record:
     """One row. ``values`` holds its numbers by role, and gains those that follow from them."""
 
     row: Row
-    component: str
+    #: A defect may name several components; any other row has one.
+    components: tuple[str, ...]
     values: dict[str, float]
+
+    @property
+    def component(self) -> str:
+        return self.components[0]
 
 
 def read_records(
-    table: Table, rows: Sequence[Row], columns: Mapping[str, Column], decimal: str
+    table: Table,
+    rows: Sequence[Row],
+    columns: Mapping[str, Column],
+    every_column: Sequence[Column],
+    decimal: str,
 ) -> tuple[list[Record], list[str]]:
     """The numbers and the component of each row, and notes on rows that were left out."""
     rows, notes = _without_unfinished_end(rows, columns, decimal)
-    names: dict[str, str] = {}
     numeric = {role: c for role, c in columns.items() if role not in ("date", "component")}
     records = []
-    for row in rows:
-        component = ""
-        if "component" in columns:
-            name = plain(row.cell(columns["component"].index)) or _NO_COMPONENT
-            component = names.setdefault(name.casefold().rstrip("."), name)
+    for row, components in zip(rows, _components(rows, columns, every_column), strict=True):
         values = {
             role: _value(table, row, role, column, decimal)
             for role, column in numeric.items()
             if not _may_be_left_empty(row, role, columns, decimal)
         }
-        records.append(Record(row, component, values))
+        records.append(Record(row, components, values))
     return records, notes
 
 
@@ -52,8 +58,42 @@ def by_component(records: Sequence[Record]) -> dict[str, list[Record]]:
     """The records of each component, in their order."""
     groups: dict[str, list[Record]] = {}
     for record in records:
-        groups.setdefault(record.component, []).append(record)
+        for component in record.components:
+            groups.setdefault(component, []).append(record)
     return groups
+
+
+def _components(
+    rows: Sequence[Row], columns: Mapping[str, Column], every_column: Sequence[Column]
+) -> Iterator[tuple[str, ...]]:
+    """The components of each row. A defect's may share a cell, or stand under repeated headers."""
+    if "component" not in columns:
+        yield from [("",)] * len(rows)
+        return
+    first = columns["component"]
+    is_list = "date" in columns and not has_counts(columns)
+    twins = [c for c in every_column if c.name == first.name] if is_list else [first]
+    cells = {row.cell(column.index) for row in rows for column in twins}
+    single = {value.casefold() for cell in cells for value in values_in(cell, ";|")}
+    names: dict[str, str] = {}
+
+    @cache
+    def split(cell: Cell) -> list[str]:
+        if not is_list:
+            return [plain(cell)]
+        # A comma may be part of one name, as in "Build, Packaging and Release".
+        parts = values_in(cell)
+        joined = first.words.endswith("s") or any(part.casefold() in single for part in parts)
+        return parts if joined else values_in(cell, ";|")
+
+    for row in rows:
+        found = (name for column in twins for name in split(row.cell(column.index)))
+        spelled = (
+            names.setdefault(name.casefold().rstrip("."), name)
+            for name in found
+            if name.casefold() not in _NO_NAME
+        )
+        yield tuple(dict.fromkeys(spelled)) or (NO_COMPONENT,)
 
 
 def _without_unfinished_end(

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 
 from pytest_reliability.errors import ReliabilityError
-from pytest_reliability.importers.limits import MAX_CELLS, MAX_ROWS
+from pytest_reliability.importers.limits import MAX_ROWS
 
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
+_NAME_IN_A_RECORD = re.compile(r"""['"]name['"]: ?['"](.*?)['"][,}]|\(name="(.*?)"\)""")
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Formula:
 Cell = str | float | datetime | Formula
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Row:
     """A row that is not empty, numbered from 1 as a spreadsheet would show it."""
 
@@ -42,12 +43,12 @@ class Row:
 
 @dataclass(frozen=True)
 class Table:
-    """A CSV file or one sheet of a workbook."""
+    """The rows of a file, or of one sheet of a workbook."""
 
     #: The file, and the sheet if there is one, for messages.
     place: str
     rows: tuple[Row, ...]
-    #: Empty for a sheet.
+    #: Empty unless the file is CSV.
     separator: str = ""
     notes: tuple[str, ...] = ()
 
@@ -56,20 +57,30 @@ class Table:
         return ReliabilityError(f"{where}: {message}")
 
 
-def collect_rows(place: str, lines: Iterable[tuple[Cell, ...]]) -> tuple[Row, ...]:
-    """Number the lines and keep those that hold something, within the limits."""
-    rows: list[Row] = []
-    cells = 0
+def numbered(place: str, lines: Iterable[tuple[Cell, ...]]) -> Iterator[Row]:
+    """Number the lines and keep those that hold something, within the limit."""
     for number, line in enumerate(lines, 1):
-        cells += len(line)
+        if number > MAX_ROWS:
+            raise too_many_rows(place)
         if line.count("") < len(line):
-            rows.append(Row(number, line))
-        if len(rows) > MAX_ROWS or cells > MAX_CELLS:
-            raise ReliabilityError(
-                f"{place}: the table is over the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} "
-                "cells; delete the columns not needed, or count the faults by day or week"
-            )
-    return tuple(rows)
+            yield Row(number, line)
+
+
+def too_many_rows(place: str) -> ReliabilityError:
+    return ReliabilityError(
+        f"{place}: the table is over the limit of {MAX_ROWS:,} rows; "
+        "delete the empty ones, or count the faults by day or week"
+    )
+
+
+def values_in(cell: Cell, separators: str = ",;|") -> list[str]:
+    """The values in a cell that may hold several: ``a; b``, ``['a', 'b']`` or a list of records."""
+    text = plain(cell)
+    if text.startswith("[") and (names := _NAME_IN_A_RECORD.findall(text)):
+        return [first or second for first, second in names]
+    if text.startswith("[") and text.endswith("]") and "]" not in text[:-1]:
+        text, separators = re.sub("['\"]", "", text[1:-1]), ","
+    return [value for part in re.split(f"[{separators}]", text) if (value := part.strip())]
 
 
 def plain(cell: Cell) -> str:

@@ -82,7 +82,7 @@ def test_text_pasted_from_a_web_page_and_names_in_any_script(saved):
     assert scenario.classes[0].name == name
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-32"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-32"])
 @pytest.mark.parametrize("newline", ["\r\n", "\r"])
 def test_however_the_file_was_saved(saved, encoding, newline):
     resaved = saved(TEXT.replace("\n", newline).encode(encoding))
@@ -118,7 +118,6 @@ def test_however_the_file_was_saved(saved, encoding, newline):
         ("#" * 100_001, "larger than 100,000 bytes"),
         ("a = " + "[" * 5000, "nested too deeply|not valid TOML"),
         (b"\n# caf\xe9\n", "line 2 is not UTF-8"),
-        (ONE.encode("utf-16-le"), "save it as UTF-8"),
     ],
     ids=lambda value: repr(value[-30:]),
 )

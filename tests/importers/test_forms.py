@@ -1,4 +1,5 @@
 import csv
+from datetime import date
 from itertools import permutations
 
 import pytest
@@ -97,7 +98,7 @@ def test_other_forms(read, text, expected):
         ("time,fault\n1,5\n2,3\n3,4\n4,1\n5,0\n", "ambiguous.*--column time=time"),
         ("T,bugs\n1,2\n2,5\n3,7\n4,8\n5,9\n6,11\n", "ambiguous.*--column cumulative=bugs"),
         ("FN,IF\n1,2,5\n", "row 2: there are 3 cells"),
-        ('id,FT\n"a,1\nb,2\n', "row 2: a quotation mark"),
+        ('id,FT,x\n"a,1\nb,2\n', "row 2: a quotation mark"),
         ("time,title\n1706659200,a\n1706918400,b\n", "far from 0; pass --column date=time"),
         ("month,faults\n202411,3\n202412,2\n202501,1\n", "far from 0"),
         ("id,closed\n1,2024-01-01\n2,2024-01-02\n", "no column of times"),
@@ -105,7 +106,8 @@ def test_other_forms(read, text, expected):
         ("T;FC\n1;3\n2, 1\n3;1\n", 'row 3: .*"2, 1"'),
         ("T,FC\n", "no rows of data"),
         ("", "nothing in it"),
-        ('{"a": 1}', "JSON"),
+        ('{"a": 1', "line 1: the JSON is damaged"),
+        ("[]", "no list of issues"),
     ],
 )
 def test_refusals_name_the_cause(read, text, message):
@@ -201,5 +203,8 @@ def test_every_sample_file_has_the_faults_that_its_columns_add_up_to(shared_data
         rows = list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
         faults = sum(int(row.get(key, 0)) for row in rows for key in ("fault", "indicator", "FC"))
         end = sum(float(row.get("time", 0)) for row in rows) or len(rows)
+        if "date" in rows[0]:
+            days = [date.fromisoformat(row["date"]) for row in rows]
+            faults, end = len(rows), (max(days) - min(days)).days + 1
         data = read_failures(path)
         assert (data.faults, data.end) == (faults, end), path

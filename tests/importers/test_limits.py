@@ -4,8 +4,13 @@ import os
 import struct
 import subprocess
 import sys
+import tracemalloc
 
 import pytest
+
+from pytest_reliability.errors import ReliabilityError
+from pytest_reliability.importers import limits, read_failures
+from pytest_reliability.importers import workbook as workbooks
 
 pytest.importorskip("resource")
 
@@ -42,12 +47,9 @@ def capped(tmp_path):
 @pytest.mark.parametrize(
     ("head", "line", "repeats", "message"),
     [
-        (b"IF\n", b"1\n", 26_000_000, "50 MB"),
-        (b"IF\n", b"1\n", 200_001, "200,000 rows"),
-        (b"IF\n", b"\n", 20_000_000, "1,048,576 lines"),
-        (b"T,FC\n", b",", 20_000_000, "5,000,000 cells"),
-        (b"T,FC", b",a", 1_000_000, "2,000 columns"),
-        (b"IF\n", b"1", 1_000_000, "131,072 characters"),
+        (b"IF\n", b"\n", 20_000_000, "1,048,576 rows"),
+        (b"T,FC\n", b",", 20_000_000, "100,000 columns"),
+        (b"IF\n", b"1", 1_000_000, "outside the limits"),
         (b"T,FC\n0,", b"9", 14, "limit of 1,000,000"),
         (b"time,fault\n", b"0,900000\n", 1000, "limit of 1,000,000"),
         (b"IF\n", b"1e308\n", 3, "outside the limits"),
@@ -57,9 +59,22 @@ def test_text_files(capped, head, line, repeats, message):
     assert message in capped(head + line * repeats)
 
 
-def test_too_many_components(capped):
-    rows = "".join(f"{n},c{n}\n" for n in range(1001))
-    assert "1,000 components" in capped(f"FT,component\n{rows}".encode())
+def test_too_many_components_do_not_stop_a_forecast(read):
+    data = read("FT,component\n" + "".join(f"{n},c{n}\n" for n in range(5001)))
+    assert (data.faults, data.components) == (5001, {})
+    assert "limit of 5,000 components" in " ".join(data.notes)
+
+
+def test_memory_follows_the_columns_used(tmp_path):
+    path = tmp_path / "wide.csv"
+    with path.open("w") as file:
+        file.write("Summary,Created" + ",Comment" * 200 + "\n")
+        file.writelines(f"B{n},2024-01-31" + f",{'word ' * 20}{n}" * 200 + "\n" for n in range(600))
+    tracemalloc.start()
+    assert read_failures(path).faults == 600
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < path.stat().st_size / 2
 
 
 def with_rows(workbook, rows):
@@ -67,25 +82,31 @@ def with_rows(workbook, rows):
     return workbook(edit, Data=[["IF"], [3]])
 
 
-def test_a_zip_bomb(capped, workbook):
-    bomb = with_rows(workbook, b" " * 60_000_000)
-    assert "50 MB when unpacked" in capped(bomb)
+def test_a_zip_bomb(read, capped, workbook, monkeypatch):
+    bomb = with_rows(workbook, b" " * 6_000_000)
+    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 5_000_000)
+    with pytest.raises(ReliabilityError, match="when unpacked"):
+        read(bomb)
     # The same, with a false size in the archive's directory.
     size = bomb.rindex(SHEET.encode()) - 22
     assert "damaged" in capped(bomb[:size] + struct.pack("<I", 1000) + bomb[size + 4 :])
 
 
-def test_floods_of_elements(capped, workbook):
-    assert "1,000,000 XML elements" in capped(with_rows(workbook, b"<a>" * 1_100_000))
+def test_floods_of_elements(read, capped, workbook, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_XML_ELEMENTS", 1000)
+    with pytest.raises(ReliabilityError, match="1,000 XML elements"):
+        read(with_rows(workbook, b"<a>" * 1100))
     styles = {"xl/styles.xml": lambda xml: xml.replace(b"</cellXfs>", b"<xf/>" * 300_000)}
     assert "elements of settings" in capped(workbook(styles, Data=[["IF"], [3]]))
 
 
-def test_sparse_sheets(capped, workbook):
+def test_sparse_sheets(read, capped, workbook, monkeypatch):
     far_down = b'<row r="999999999999"><c><v>1</v></c></row>'
-    assert "row 1,048,576" in capped(with_rows(workbook, far_down))
+    assert "1,048,576 rows" in capped(with_rows(workbook, far_down))
     far_right = b"".join(b'<row><c r="XFD%d"><v>1</v></c></row>' % n for n in range(3, 20_000))
-    assert "5,000,000 cells" in capped(with_rows(workbook, far_right))
+    monkeypatch.setattr(workbooks, "MAX_SHEET_CELLS", 100_000)
+    with pytest.raises(ReliabilityError, match="100,000 cells"):
+        read(with_rows(workbook, far_right))
     formatted_only = b'<row r="1048576"><c r="XFD1048576"/></row>'
     assert capped(with_rows(workbook, formatted_only)) == "1 faults\n"
 

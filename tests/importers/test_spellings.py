@@ -164,9 +164,3 @@ def test_dated_counts(read, dates, edges):
     rows = (f"{day},{count}\n" for day, count in zip(dates.split(), (5, 0, 2), strict=True))
     data = read("period,defects\n" + "".join(rows))
     assert (data.edges, data.counts) == (edges, (5, 0, 2))
-
-
-def test_rows_that_may_not_be_faults_are_pointed_out(read):
-    data = read("date,resolution\n2024-01-01,Fixed\n2024-01-02,Duplicate\n")
-    assert data.faults == 2
-    assert any("(1 here)" in note for note in data.notes)

@@ -1,0 +1,119 @@
+"""The one reader of users' text files: from bytes to characters."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import IO
+
+from pytest_reliability.errors import ReliabilityError
+from pytest_reliability.importers.table import quoted
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+#: The code pages in which Windows, Excel and the trackers write, the most common first.
+_LATIN = ("cp1252", "cp1250", "cp1254", "cp1257")
+_EAST_ASIAN = ("cp932", "gb18030", "cp949", "big5hkscs", "euc_jis_2004")
+_CODE_PAGES = (*_LATIN, *_EAST_ASIAN, "cp1251", "koi8-r", "cp1253", "cp1255", "cp1256", "cp874")
+_SAMPLE = 50_000
+_NOT_ASCII = re.compile(r"[^\0-\x7f]+")
+_ACCENT = re.compile(r"[A-Za-z][^\0-\x7f]{1,2}(?![^\0-\x7f])|(?<![^\0-\x7f])[^\0-\x7f][A-Za-z]")
+
+
+def read_unicode(path: Path, limit: int) -> str:
+    """A small file whose format demands Unicode. An error completes a sentence about the file."""
+    try:
+        with path.open("rb") as file:
+            raw = file.read(limit + 1)
+    except OSError as error:
+        raise ReliabilityError(f"cannot be read: {error.strerror}") from None
+    if len(raw) > limit:
+        raise ReliabilityError(f"is larger than {limit:,} bytes, the limit for this file")
+    encoding = _marked_encoding(raw) or "utf-8"
+    try:
+        return raw.decode(encoding).lstrip("\ufeff")
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise ReliabilityError(f"line {line} is not {encoding.upper()}; save it as UTF-8") from None
+
+
+def open_text(
+    file: IO[bytes], encoding: str | None, known_words: Callable[[str], int]
+) -> tuple[io.TextIOWrapper, tuple[str, ...]]:
+    """The file as a stream of text, and a note if its encoding had to be detected.
+
+    Reading raises ``UnicodeError`` only under an encoding that was given or marked.
+    ``known_words`` rates a trial decoding of the beginning.
+    """
+    head = file.read(_SAMPLE)
+    file.seek(0)
+    notes: tuple[str, ...] = ()
+    errors = "strict"
+    if not (encoding := encoding or _marked_encoding(head)):
+        encoding, errors = "utf-8", "replace"
+        if sample := _legacy_lines(file):
+            # Digits and separators are the same in every code page, so only names can be wrong.
+            encoding = max(
+                _likely_code_pages(sample),
+                key=lambda page: known_words(head.decode(page, "replace")),
+            )
+            notes = (
+                f"The file is not UTF-8 and was read as {encoding}. "
+                "If names look wrong, give its encoding with --encoding.",
+            )
+        file.seek(0)
+    try:
+        return io.TextIOWrapper(file, encoding, errors), notes
+    except (LookupError, ValueError):
+        raise ReliabilityError(
+            f"the encoding {quoted(encoding)} is unknown; try utf-8, cp1252 or cp932"
+        ) from None
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:200]
+    for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
+        if head[offset::2].count(0) > len(head) / 3:
+            return encoding
+    return None
+
+
+def _legacy_lines(file: IO[bytes]) -> bytes:
+    """A sample of the lines that are not UTF-8. Empty if they are only a few damaged ones."""
+    sample, valid, invalid = b"", 0, 0
+    for line in file:
+        if not line.isascii():
+            try:
+                line.decode()
+                valid += 1
+            except UnicodeDecodeError:
+                invalid += 1
+                if len(sample) < _SAMPLE:
+                    sample += line[:_SAMPLE]
+    return sample if invalid > valid else b""
+
+
+def _likely_code_pages(sample: bytes) -> list[str]:
+    import chardet
+
+    found = chardet.detect_all(sample, ignore_threshold=True, include_encodings=_CODE_PAGES)
+    ranked = [codecs.lookup(each["encoding"]).name for each in found if each["encoding"]]
+    # A few accented letters are too little for the detector, which may see Chinese in them.
+    plausible = [page for page in ranked if page in _LATIN or _is_a_script(sample, page)]
+    return list(dict.fromkeys([*plausible[:1], *_CODE_PAGES]))
+
+
+def _is_a_script(sample: bytes, page: str) -> bool:
+    """Whether the foreign letters form words of their own, and do not stand in Latin ones."""
+    text = sample.decode(page, "replace")
+    return 2 * len(_ACCENT.findall(text)) < len(_NOT_ASCII.findall(text))
