@@ -97,7 +97,8 @@ def _forecast(
         return Forecast(horizon, 0.0, 0, 0, 0, confidence, method, 1.0, weights)
     reach = _reach(data, horizon)
     ahead = mixture.ahead(reach)
-    most = _most_faults(data, reach)
+    # An ESG test stops at its first fault, and the horizon of sequence lengths is in tests.
+    most = _most_faults(data, reach) if data.next_length is None else float(math.ceil(horizon))
     tail = (1 - confidence) / 2
     lower, median, upper = (int(min(ahead.quantile(p), most)) for p in (tail, 0.5, 1 - tail))
     return Forecast(

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import json
 from dataclasses import dataclass, field
 
 import pytest
 
 from pytest_reliability.capture.capturing import failure_from_text
 from pytest_reliability.history.records import PHASES, Outcome, Result, Sighting
-from pytest_reliability.plugin.esg_tests import is_setup_error
+from pytest_reliability.plugin.esg_tests import failure_details, is_setup_error
 from pytest_reliability.plugin.isolation.mocks import isolated
 from pytest_reliability.plugin.observer import Note, sighting_of
 
@@ -75,7 +76,10 @@ class Attempt:
         if self.outcome is not Outcome.FAILED:
             self.outcome, self.phase = Outcome.FAILED, phase
         if "sighting" in note:
-            sighting = Sighting(*note["sighting"])
+            signature, failure, at = note["sighting"]
+            if details := failure_details(report):  # known only once the report is logged
+                failure = json.dumps(json.loads(failure) | {"esg": details}, sort_keys=True)
+            sighting = Sighting(signature, failure, at)
         elif self.sightings and phase != "crash":
             return  # a parent that turned failed because of its subtests
         else:

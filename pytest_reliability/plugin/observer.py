@@ -16,7 +16,7 @@ from pytest_reliability.capture.failure import Failure
 from pytest_reliability.grouping.identity import signature
 from pytest_reliability.plugin.coverage import Measurement
 from pytest_reliability.plugin.definitions import Definitions, is_product_test
-from pytest_reliability.plugin.esg_tests import sequence_facts, sequence_model
+from pytest_reliability.plugin.esg_tests import sequence_facts, sequence_fault, sequence_model
 from pytest_reliability.plugin.isolation import clock
 from pytest_reliability.plugin.isolation.guard import Guard
 from pytest_reliability.plugin.isolation.mocks import isolated
@@ -196,6 +196,6 @@ class Observer:
             from esg import SequenceFailure
 
             if isinstance(error := call.excinfo.value, SequenceFailure):
-                named, more = named or error.fault, {"step": error.step}
+                named, more = named or sequence_fault(item, error), {"step": error.step}
         failure = self._capturer.capture(item, call, named=named, clues=self._clues)
         return sighting_of(failure, **more)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from urllib.parse import quote
 
 from pytest_reliability.report.html.chart import Chart
 from pytest_reliability.report.tables import Table
@@ -46,6 +47,21 @@ class Names:
 
 
 @dataclass(frozen=True)
+class Files:
+    """Links to files on the machine that ran the tests, given by their absolute paths."""
+
+    paths: Sequence[str]
+
+    def links(self) -> list[tuple[str, str]]:
+        """Each file's name and address. Whatever the path, the address is that of a local file."""
+        posix = [path.replace("\\", "/").lstrip("/") for path in self.paths]
+        return [
+            (path.rpartition("/")[2], f"file:///{quote(path, safe='/:', errors='replace')}")
+            for path in posix
+        ]
+
+
+@dataclass(frozen=True)
 class Excerpt:
     """Lines of a program's output."""
 
@@ -82,7 +98,7 @@ class Folded:
 
 #: A plain string is a paragraph.
 Text = str | Note | Strong | Heading
-Block = Text | Facts | Names | Excerpt | Bars | Picture | Folded | Table | Chart
+Block = Text | Facts | Names | Files | Excerpt | Bars | Picture | Folded | Table | Chart
 
 
 @dataclass(frozen=True)

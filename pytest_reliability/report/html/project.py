@@ -17,6 +17,7 @@ from pytest_reliability.report.html.page import (
     Block,
     Excerpt,
     Facts,
+    Files,
     Folded,
     Heading,
     Names,
@@ -139,7 +140,7 @@ def _fault(fault: Fault, reproduction: Reproduction | None) -> Folded:
             Excerpt(reproduction.test.splitlines()[:_TEST_LINES]),
         ]
     if reproduction and reproduction.attachments:
-        blocks.append(_names(reproduction.attachments, _TESTS_OF_A_FAULT))
+        blocks.append(Files(reproduction.attachments[:_TESTS_OF_A_FAULT]))
     blocks += [_names(fault.tests, _TESTS_OF_A_FAULT), Facts([("Fault id", fault.id)])]
     subtitle = f"{count(len(fault.tests), 'test')}, first seen {tables.first_seen(fault)}"
     title, state = clipped(fault.title, 300), tables.state(fault)
