@@ -15,6 +15,7 @@ from esg.cli.loading import model_from
 from esg.errors import DriverError, EsgError, printable
 from esg.execution.altwalker import RUN_FIXTURES
 from esg.execution.faults import describe
+from esg.execution.running import Outcome
 
 
 def run(arguments: Namespace) -> int:
@@ -93,6 +94,10 @@ def _explain(error: BaseException) -> str:
     return f"{type(error).__name__}: {describe(error)[:500]}".removesuffix(": ") + where
 
 
+def _least_length(outcomes: list[Outcome]) -> int:
+    return min(outcome.sequence.length or 0 for outcome in outcomes)
+
+
 def _print_text(results: esg.Results) -> None:
     faults = results.faults
     for number, (fault, outcomes) in enumerate(faults.items(), 1):
@@ -102,7 +107,7 @@ def _print_text(results: esg.Results) -> None:
         if found := results.shortest.get(fault):
             say(f"  shortest: {found}")
             say(printable(f"  as a test: esg.follow(model, {found.sequence.path}).run(driver)"))
-        first = outcomes[0].sequence.length
+        first = _least_length(outcomes)
         say(f"  breaks {counted(len(outcomes), 'test')}, first at length {first}\n")
     failed = sum(map(len, faults.values()))
     total, skipped = len(results.outcomes), [o.skipped for o in results.outcomes if o.skipped]
@@ -121,7 +126,7 @@ def _print_json(results: esg.Results) -> None:
     faults = [
         {
             "fault": fault,
-            "length": outcomes[0].sequence.length,
+            "length": _least_length(outcomes),
             "shortest": found.sequence.path if (found := results.shortest.get(fault)) else None,
             "tests": [
                 {"kind": o.sequence.kind, "events": o.sequence.events, "step": o.failure.step}

@@ -33,6 +33,11 @@ class _Place:
             places += place.onward.values()
 
 
+def in_chain_order(tests: Iterable[Sequence]) -> list[Sequence]:
+    """Short paths first, which takes the fewest restarts: no run passes a test that is waiting."""
+    return sorted(tests, key=lambda test: len(test.nodes))
+
+
 class Chain:
     """Tests of one model that may share an application.
 

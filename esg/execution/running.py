@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 from esg.errors import DriverError, EsgError, NotReached, require_whole
 from esg.execution.calls import complete
-from esg.execution.chains import Chain
+from esg.execution.chains import Chain, in_chain_order
 from esg.execution.driver import method_names
 from esg.execution.sequence import Sequence, SequenceFailure
 from esg.execution.session import ATTACHMENTS, Session
@@ -77,7 +77,7 @@ def run(
     require_whole(shrink, "shrink", 0)
     chains: dict[Model, Chain] = {}
     if chain:
-        tests = list(tests)
+        tests = in_chain_order(tests)
         models = {test.model for test in tests}
         chains = {model: Chain(t for t in tests if t.model == model) for model in models}
     outcomes = tuple(_outcome(test, start, chains.get(test.model)) for test in tests)

@@ -10,6 +10,7 @@ import pytest
 import esg
 from esg.errors import require_whole
 from esg.execution.campaign import DEFAULT_MAX_EVENTS
+from esg.execution.chains import in_chain_order
 from esg.execution.shrinking import DEFAULT_TRIES
 from pytest_reliability.plugin import options
 from pytest_reliability.plugin.sequences.argument import Argument, Suite
@@ -53,7 +54,7 @@ def arguments(marker: pytest.Mark, test: pytest.Item) -> list[Argument]:
             settings |= {"length": length, "kind": kind}
         tests = esg.sequences(model, **settings)
     suite = Suite(settings, source, chained, tries)
-    return [Argument(sequence, suite) for sequence in tests]
+    return [Argument(sequence, suite) for sequence in (in_chain_order(tests) if chained else tests)]
 
 
 def _model(sources: list[Any], reading: dict[str, Any], test: pytest.Item) -> tuple[Any, str]:

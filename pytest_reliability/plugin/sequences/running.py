@@ -151,7 +151,7 @@ class SequenceRunner:
             vars(argument).update(own)
             self._restart_timer(item)
         if found is None:
-            return None, "The path alone does not show it: an event that was refused had an effect."
+            return None, "Not found: it needs what happened beside the path, or is flaky."
         return found, pasting.test_for(item, argument.suite.source, found.sequence)
 
     def _attempt(
@@ -193,7 +193,6 @@ def _chain_key(item: Any) -> list[int]:
 
 
 def _replay(argument: Argument, failure: esg.SequenceFailure | None) -> None:
-    __tracebackhide__ = True
     argument.was_run = True
     if failure:
-        raise failure
+        raise failure  # found by an earlier test of this chain
