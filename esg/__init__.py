@@ -9,9 +9,9 @@ from collections.abc import Mapping
 from os import PathLike
 
 from esg.errors import DriverError, EsgError, LimitError, ModelError, NotReached
-from esg.execution.campaign import added_tests, sequences
 from esg.execution.driver import Refused
 from esg.execution.paths import follow
+from esg.execution.planning import added_tests, sequences
 from esg.execution.running import Results, run
 from esg.execution.sequence import Sequence, SequenceFailure
 from esg.execution.steps import Step

@@ -39,6 +39,14 @@ def leading_to(ends: Iterable[Node], arcs: Iterable[tuple[Node, Node]]) -> set[N
     return reachable(ends, ((target, source) for source, target in arcs))
 
 
+def reached_and_finishing(arcs: Iterable[Arc]) -> tuple[set[str], set[str]]:
+    """The nodes that the entry leads to, and those that lead to the exit; each with its bracket."""
+    import networkx as nx
+
+    graph = digraph(arcs, [ENTRY, EXIT])
+    return nx.descendants(graph, ENTRY) | {ENTRY}, nx.ancestors(graph, EXIT) | {EXIT}
+
+
 def free_name(name: str, taken: Container[str], copies: Counter[str]) -> str:
     """A name for one more node: "play", then "play@2". `copies` remembers the last number."""
     node = name

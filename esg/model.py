@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
-from esg.arcs import ENTRY, EXIT, Arc, leading_to, reachable
+from esg.arcs import ENTRY, EXIT, Arc, reached_and_finishing
 from esg.errors import ModelError
 from esg.machine.bounds import OTHERS, Bound
 from esg.machine.rules import KEYS, Classes, Rules
@@ -191,7 +191,7 @@ class Model:
         """One sentence for each reason why no tests can be made; empty for a sound model."""
         if not self.events:
             return ["the model has no events"]
-        reached, finishing = reachable([ENTRY], self.arcs), leading_to([EXIT], self.arcs)
+        reached, finishing = reached_and_finishing(self.arcs)
         found = []
         if len(reached) == 1:
             found.append("no arc leaves the entry: add one such as '[ -> first_event'")

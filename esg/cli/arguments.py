@@ -7,7 +7,7 @@ from typing import NoReturn
 
 from esg.cli import model_commands, run_command, suite_commands
 from esg.errors import EsgError
-from esg.execution.campaign import DEFAULT_MAX_EVENTS
+from esg.execution.planning import DEFAULT_MAX_EVENTS
 from esg.execution.shrinking import DEFAULT_TRIES
 from esg.formats import READABLE
 from esg.machine.bounds import OTHERS

@@ -15,7 +15,7 @@ from esg.cli.loading import model_from
 from esg.errors import DriverError, EsgError, printable
 from esg.execution.altwalker import RUN_FIXTURES
 from esg.execution.faults import describe
-from esg.execution.running import Outcome
+from esg.execution.running import SequenceResult
 
 
 def run(arguments: Namespace) -> int:
@@ -94,7 +94,7 @@ def _explain(error: BaseException) -> str:
     return f"{type(error).__name__}: {describe(error)[:500]}".removesuffix(": ") + where
 
 
-def _least_length(outcomes: list[Outcome]) -> int:
+def _least_length(outcomes: list[SequenceResult]) -> int:
     return min(outcome.sequence.length or 0 for outcome in outcomes)
 
 

@@ -53,7 +53,7 @@ def walk(arguments: Namespace) -> int:
 
 
 def coverage(arguments: Namespace) -> int:
-    from esg.formats.suite import read_tests
+    from esg.formats.suite_files import read_tests
 
     with model_from(arguments) as model:
         tests = read_tests(arguments.tests, model)

@@ -9,7 +9,7 @@ from html import escape
 
 from esg.arcs import ENTRY, EXIT, Arc
 from esg.draw.captions import captions, pictured
-from esg.draw.layout import Point, arrange
+from esg.draw.layered import Point, arrange
 from esg.errors import LimitError, printable
 from esg.formats import dot
 from esg.model import Model

@@ -49,7 +49,9 @@ def along(model: Model, choices: list[Choice]) -> Sequence | None:
         symbols.append(min(s for s in earlier if symbols[-1] in graph.successors[s]))
     nodes = tuple(graph.nodes[symbol] for symbol in reversed(symbols[:-1]))
     events, inputs = tuple(event for event, _ in choices), tuple(name for _, name in choices)
-    return Sequence(model, "path", None, events, nodes, inputs if any(inputs) else (), True)
+    # A driver for somebody else's kind of model may have no way to refuse an event.
+    probing = bool(model.rules)
+    return Sequence(model, "path", None, events, nodes, inputs if any(inputs) else (), probing)
 
 
 def _is_legal(test: Sequence | None) -> bool:

@@ -22,7 +22,7 @@ _shrink = shrink  # `run` has an argument of that name
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SequenceResult:
     """A test, and its failure or None. `skipped` says why the driver's values cut it short."""
 
     sequence: Sequence
@@ -38,13 +38,13 @@ class Results:
         shortest: For each fault that was shrunk, the shortest test found.
     """
 
-    outcomes: tuple[Outcome, ...]
+    outcomes: tuple[SequenceResult, ...]
     shortest: Mapping[str, Shortest] = field(default_factory=dict, hash=False)
 
     @property
-    def faults(self) -> dict[str, list[Outcome]]:
+    def faults(self) -> dict[str, list[SequenceResult]]:
         """Each fault, in the order found, with the tests that it broke."""
-        found: dict[str, list[Outcome]] = {}
+        found: dict[str, list[SequenceResult]] = {}
         for outcome in self.outcomes:
             if outcome.failure is not None:
                 found.setdefault(outcome.failure.fault, []).append(outcome)
@@ -98,11 +98,11 @@ def _attempt(test: Sequence, start: Start, folder: Path) -> SequenceFailure | No
 
 def _outcome(
     test: Sequence, start: Start, chain: Chain | None, folder: Path = ATTACHMENTS
-) -> Outcome:
+) -> SequenceResult:
     if chain and test in chain.verdicts:
-        return Outcome(test, chain.verdicts[test])
+        return SequenceResult(test, chain.verdicts[test])
 
-    async def drive(driver: object, awaiting: bool) -> Outcome:
+    async def drive(driver: object, awaiting: bool) -> SequenceResult:
         async with AsyncExitStack() as stack:
             driver = await driver if isinstance(driver, Awaitable) else driver
             entered = None
@@ -115,10 +115,10 @@ def _outcome(
             try:
                 await (chain.play(test, session) if chain else test.play(session))
             except SequenceFailure as failure:
-                return Outcome(test, failure)
+                return SequenceResult(test, failure)
             except NotReached as reason:
-                return Outcome(test, None, str(reason))
-        return Outcome(test, None)
+                return SequenceResult(test, None, str(reason))
+        return SequenceResult(test, None)
 
     started = start()
     if not _is_async(started, test.model):

@@ -6,7 +6,7 @@ still is tried, shortest first. If the budget lasts to the end of that, no short
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations, islice
 
 from esg.arcs import ENTRY
@@ -71,6 +71,7 @@ class _Search:
         self._model, self._graph = test.model, graph_of(test.model)
         self._failure, self._attempt, self._budget = failure, attempt, tries
         self.best: list[Choice] = [(s.event, s.input) for s in test.steps[: failure.step + 1]]
+        self._probing = test.probing
         self.values, self.tries = failure.values, 0
         whole = along(test.model, self.best)
         self.is_doubtful = (
@@ -89,7 +90,7 @@ class _Search:
         if self.tries >= self._budget:
             raise _Spent
         self.tries += 1
-        failure = self._attempt(test)
+        failure = self._attempt(replace(test, probing=self._probing))
         passed = len(choices) if failure is None else failure.step
         self._passing.update(tuple(choices[:end]) for end in range(max(passed - 50, 0), passed + 1))
         if failure is not None and failure.fault == self._failure.fault:

@@ -4,9 +4,9 @@ import random
 from bisect import bisect_right
 from itertools import accumulate
 
-from esg.arcs import ENTRY, EXIT, leading_to, reachable
+from esg.arcs import ENTRY, reached_and_finishing
 from esg.errors import LimitError, ModelError, require_whole
-from esg.execution.campaign import MAX_TESTS
+from esg.execution.planning import MAX_TESTS
 from esg.execution.sequence import Sequence
 from esg.graph import Graph, graph_of
 from esg.model import Model
@@ -69,7 +69,8 @@ def _choices(model: Model, graph: Graph, symbol: int) -> tuple[list[int], list[f
 
 def _require_way_out(model: Model) -> None:
     used = [arc for arc in model.arcs if model.weights.get(arc, 1.0)]
-    trapped = reachable([ENTRY], used) - leading_to([EXIT], used)
+    reached, finishing = reached_and_finishing(used)
+    trapped = reached - finishing
     if trapped:
         raise ModelError(
             f"model {model.name!r}: users never reach the exit from "

@@ -14,8 +14,8 @@ from esg.errors import ModelError, ReadError, over_limit, printable
 from esg.formats import dot, graphml, json_model, matrix, mxe, native
 from esg.formats.draft import Choices, Context, Draft
 from esg.formats.machines import draft_of, note_variables
-from esg.formats.source import place, read_text
 from esg.formats.statecharts import scxml, uml
+from esg.formats.text_files import place, read_text
 from esg.machine.bounds import OTHERS, Bound, by_name
 from esg.machine.elements import Machine
 from esg.model import Model

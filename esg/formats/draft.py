@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from esg import limits
-from esg.arcs import ENTRY, EXIT, Arc, free_name, leading_to, reachable
+from esg.arcs import ENTRY, EXIT, Arc, free_name, reached_and_finishing
 from esg.errors import ReadError, over_limit, shown
 from esg.machine.bounds import Bound
 from esg.machine.elements import Machine
@@ -162,7 +162,7 @@ class Draft:
         )
 
     def _problems(self, model: Model) -> list[Problem]:
-        reached, finishing = reachable([ENTRY], model.arcs), leading_to([EXIT], model.arcs)
+        reached, finishing = reached_and_finishing(model.arcs)
         allowed = ""
         if model.unfolding and model.unfolding.program.guards:
             allowed = " that the guards allow" + (" within the bound" if model.untested else "")

@@ -63,7 +63,7 @@ def variable_for(condition: str) -> str:
     return name if name.isidentifier() and _parses(name, as_guard=True) else f"guard_{name}"
 
 
-def labelled(label: str, target: State, line: int | None, context: Context) -> Transition:
+def labelled(label: str, target: State | None, line: int | None, context: Context) -> Transition:
     """The transition of a UML label: event [guard] / actions."""
     if len(label) > limits.LABEL_CHARACTERS:
         raise over_limit("characters in a label", limits.LABEL_CHARACTERS, line)
@@ -192,9 +192,10 @@ class Chart:
             elif self._ordered:
                 first = [t for _, t in same[: same.index((source, transition))]]
                 first += [t for _, t in rivals.get("", []) if transition.event]
-            else:  # only an inner state's transition comes first
+            else:  # only an inner state's transition comes first, and one for being done
                 inner = sources[: sources.index(source)] if transition.event else []
                 first = [t for s, t in same if s in inner]
+                first += [t for _, t in rivals.get("", []) if transition.event and t.on_done]
             if all(t.guard not in ("", ELSE) for t in first) and not transition.forbidden:
                 own = "" if transition.guard == ELSE else transition.guard
                 parts = [f"({own})" if own and first else own, *(f"!({t.guard})" for t in first)]

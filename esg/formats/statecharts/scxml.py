@@ -19,6 +19,8 @@ def read(text: str, name: str, context: Context) -> Machine:
         to_itself = element.attributes.get("target", "#_internal") == "#_internal"
         if element.tag in _UNSUPPORTED or (element.tag == "send" and to_itself):
             raise unsupported(f"<{element.tag}> elements", element.line)
+        if "src" in element.attributes:
+            raise unsupported("parts in other files ('src')", element.line)
         if element.tag == "send":
             context.left_to_the_application.append(f"send {element.attributes.get('event', '')}")
         if element.tag == "data" and "expr" in element.attributes:
@@ -31,8 +33,9 @@ def read(text: str, name: str, context: Context) -> Machine:
     for state in chart.states:
         if named.setdefault(state.name, state) is not state:
             raise ReadError(f"two states have the id {shown(state.name)}", state.line)
+    events = sorted({event for item in root.descendants() for event in _events(item)})
     for state, element in elements.items():
-        _connect(state, element, named)
+        _connect(state, element, named, events)
     return chart.machine(context)
 
 
@@ -47,14 +50,15 @@ def _add_states(chart: Chart, parent: State, elements: dict[State, Element]) -> 
             _add_states(chart, state, elements)
 
 
-def _connect(state: State, element: Element, named: dict[str, State]) -> None:
+def _connect(state: State, element: Element, named: dict[str, State], events: list[str]) -> None:
     state.initial = state.initial or _target(element, "initial", named)
     state.on_entry = [action for block in element.find("onentry") for action in _actions(block)]
     state.on_exit = [action for block in element.find("onexit") for action in _actions(block)]
     for item in element.find("transition"):
         target, guard = _target(item, "target", named), item.attributes.get("cond", "").strip()
-        for descriptor in item.attributes.get("event", "").split() or [""]:
-            event = descriptor.removesuffix(".*").removesuffix(".")
+        # A transition for "key" is also one for "key.up".
+        prefixes = tuple(f"{event}." for event in _events(item))
+        for event in [e for e in events if f"{e}.".startswith(prefixes)] if prefixes else [""]:
             on_done = event == f"done.state.{state.name}"
             if event == "*" or (
                 event.split(".")[0] in ("done", "error") and "." in event and not on_done
@@ -65,6 +69,11 @@ def _connect(state: State, element: Element, named: dict[str, State]) -> None:
                     target, item.line, "" if on_done else event, guard, _actions(item), on_done
                 )
             )
+
+
+def _events(item: Element) -> list[str]:
+    descriptors = item.attributes.get("event", "").split() if item.tag == "transition" else []
+    return [descriptor.removesuffix(".*").removesuffix(".") for descriptor in descriptors]
 
 
 def _target(element: Element, attribute: str, named: dict[str, State]) -> State | None:

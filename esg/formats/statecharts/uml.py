@@ -26,7 +26,8 @@ _DECLARATION = re.compile(
     rf'state\s+(?:"[^"]*"\s+as\s+)?({_NAME}){_CLASS}(?:\s+as\s+(?:"[^"]*"|([\w.]+)))?'
     r"\s*(?:<<(\w+\*?)>>|\[\[(fork|join|choice)\]\])?[^:{]*(\{\s*\}?)?\s*(?::.*)?"
 )
-_DESCRIPTION = re.compile(rf"({_NAME}){_CLASS}\s*(?::.*)?")
+_DESCRIPTION = re.compile(rf"({_NAME}){_CLASS}\s*(?::\s*(.*))?")
+_BEHAVIOUR = re.compile(r"\w+(\(\))? ?(\[[^]]*\] ?/| /|/ ).*")
 _APPEARANCE = re.compile(
     r"(direction|classDef|class|style|click|accTitle|accDescr|hide|show|skinparam|title|scale"
     r"|caption|header|footer|note|left to right|top to bottom|!theme|!pragma|set)\b.*",
@@ -103,7 +104,7 @@ def _fenced(lines: Lines) -> Iterator[tuple[str, Lines]]:
 
 
 def _has_states(lines: Lines) -> bool:
-    return any(line.startswith(("stateDiagram", "[*]")) for _, line in lines)
+    return any(line.startswith(("stateDiagram", "[*]", "state ")) for _, line in lines)
 
 
 def _chosen(diagrams: list[tuple[str, Lines]], context: Context) -> Lines:
@@ -150,9 +151,11 @@ class _Diagram:
                 number,
             )
         self._is_mermaid = header.startswith("state")
+        previous = ""
         for number, line in statements:
-            if line not in ("@startuml", "{"):
-                self._statement(line, number)
+            if not line.startswith("@startuml"):
+                self._statement(f"{previous} {{" if line == "{" else line, number)
+            previous = line
         if len(self._open) > 1:
             raise ReadError(
                 f"the state {shown(self._open[-1].name)} lacks its '}}'", self._open[-1].line
@@ -182,11 +185,23 @@ class _Diagram:
         elif _APPEARANCE.fullmatch(text):
             return
         elif (description := _DESCRIPTION.fullmatch(text)) and description[1] != "[*]":
-            self._state(description[1], line)
+            self._describe(self._state(description[1], line), description[2] or "", line)
         else:
             raise ReadError(
                 f"expected a transition such as 'A --> B : event', not {shown(text)}", line
             )
+
+    def _describe(self, state: State, text: str, line: int) -> None:
+        """Text inside a state is for the reader, unless it has the form "event / action"."""
+        if not _BEHAVIOUR.fullmatch(text):
+            return
+        inner = labelled(text, None, line, self._context)
+        if inner.event.lower() in ("entry", "enter"):
+            state.on_entry += inner.actions
+        elif inner.event.lower() == "exit":
+            state.on_exit += inner.actions
+        elif inner.event.lower() != "do":
+            state.transitions.append(inner)
 
     def _declare(self, declaration: re.Match[str], line: int) -> None:
         kind = (declaration[3] or declaration[4] or "").lower()

@@ -43,7 +43,7 @@ class _Reader:
                 ]
             for way in _listed(configuration.get("onDone") or []):
                 state.transitions.append(self._transition(state, "", way, on_done=True))
-            self._leave_actions(configuration.get("entry"), configuration.get("exit"))
+            self._leave_actions(*map(configuration.get, ("entry", "exit", "onEntry", "onExit")))
         return self._chart.machine(self._context)
 
     def _add(self, state: State, configuration: JsonObject) -> None:

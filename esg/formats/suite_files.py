@@ -6,7 +6,7 @@ from pathlib import Path
 from esg.arcs import ENTRY, EXIT
 from esg.errors import EsgError, ReadError, printable, shown
 from esg.formats import json_tree, native
-from esg.formats.source import place, read_text
+from esg.formats.text_files import place, read_text
 from esg.model import Model
 
 
