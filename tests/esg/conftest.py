@@ -117,3 +117,44 @@ def dense():
     arcs = {f"e{n}": [f"e{(n + step) % 100}" for step in (1, 3, 7, 20, 41, 77)] for n in range(100)}
     arcs["e99"].append("]")
     return esg.Model({"[": ["e0"], **arcs}, name="dense")
+
+
+@pytest.fixture(scope="session")
+def following():
+    """The events, and the exit, that a model allows after some events."""
+
+    def following(model, events=""):
+        nodes = {"["}
+        for event in events.split():
+            nodes = {t for n in nodes for t in model.successors[n] if model.events.get(t) == event}
+        return {model.events.get(t, t) for n in nodes for t in model.successors[n]}
+
+    return following
+
+
+@pytest.fixture(scope="session")
+def graphwalker():
+    """A GraphWalker model from edges "name: source > target", each perhaps with further keys.
+
+    A vertex called "a=S" has the shared state S. The start is the first edge's source, or that
+    edge itself if it has none.
+    """
+
+    def graphwalker(name, *edges, start=True, **more):
+        vertices, items = {}, []
+        for edge in edges:
+            text, keys = (edge, {}) if isinstance(edge, str) else edge
+            event, _, way = text.partition(":")
+            ends = []
+            for vertex, _, shared in (end.strip().partition("=") for end in way.split(">")):
+                ends.append(vertex)
+                found = vertices.setdefault(vertex, {"id": vertex, "name": vertex})
+                found.update({"sharedState": shared} if shared else {})
+            item = {"id": f"{name}{len(items)}", "name": event, **keys}
+            items.append(item | {"sourceVertexId": ends[0], "targetVertexId": ends[1]})
+        if start is True:
+            start = items[0]["sourceVertexId"] or items[0]["id"]
+        drawn = [vertex for vertex in vertices.values() if vertex["id"]]
+        return {"name": name, "startElementId": start, "vertices": drawn, "edges": items, **more}
+
+    return graphwalker

@@ -9,8 +9,8 @@ import pytest
 
 import esg
 from esg.errors import require_whole
-from esg.execution.campaign import DEFAULT_MAX_EVENTS
 from esg.execution.chains import in_chain_order
+from esg.execution.planning import DEFAULT_MAX_EVENTS
 from esg.execution.shrinking import DEFAULT_TRIES
 from pytest_reliability.plugin import options
 from pytest_reliability.plugin.sequences.argument import Argument, Suite

@@ -79,3 +79,25 @@ def test_graphviz_shows_names_as_they_are(cli, player_file, tmp_path):
     assert name in [e.text for e in ElementTree.fromstring(svg).iter() if e.tag.endswith("text")]
     assert cli("draw", player_file, "-o", "p.png").status == 0
     assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_failed_step_marks_its_own_nodes_and_not_their_namesakes():
+    slot = esg.Model({"[": "one", "one": "two", "two": "]"}, events={"one": "coin", "two": "coin"})
+    titles = set(groups(to_svg(slot, failed=[("two", "coin"), ("gone", "coin")])))
+    assert {t for t in titles if t.startswith("coin → coin")} == {
+        "coin → coin",
+        "coin → coin (forbidden): failed",
+    }
+
+
+@pytest.mark.parametrize(("bound", "texts"), [(2, {"n=0", "n=2"}), (30, {"[n > 0]", "n=1…30"})])
+def test_pictures_show_the_values(bound, texts):
+    stack = esg.Model(
+        {"[": "push", "push": ["push", "pop", "]"], "pop": ["push", "pop", "]"]},
+        variables={"n": 0},
+        guards={"pop": "n > 0"},
+        actions={"push": "n++", "pop": "n--"},
+        bound=bound,
+    )
+    svg = ElementTree.fromstring(to_svg(stack, failed=[("push@2", "pop")]))
+    assert {element.text for element in svg.iter()} >= {*texts, "push → pop: failed"}

@@ -19,14 +19,6 @@ def machine(*edges, start="go", vertices=None, **more):
     return {"startElementId": start, "vertices": found, "edges": list(edges), **more}
 
 
-def following(model, events):
-    """The events, and the exit, that the model allows after some events."""
-    nodes = {"["}
-    for event in events.split():
-        nodes = {t for n in nodes for t in model.successors[n] if model.events.get(t) == event}
-    return {model.events.get(t, t) for n in nodes for t in model.successors[n]}
-
-
 @pytest.fixture
 def read(write):
     return lambda *models: formats.read(write("m.json", {"models": list(models)}))
@@ -49,20 +41,20 @@ def test_tests_end_where_the_machine_does(read):
     assert [source for source, target in model.arcs if target == "]"] == ["quit"]
 
 
-def test_a_guard_can_cut_states_off_from_the_start(read):
+def test_a_guard_can_cut_states_off_from_the_start(read, following):
     edges = edge("on", "A", "B", actions=["n++"]), edge("off", "B", "A", guard="n < 2")
     model = read(machine(GO, *edges, actions=["n = 0"])).sound_model()
     assert following(model, "go on off on") == {"]"}
 
 
-def test_an_endless_counter_is_honoured(read):
+def test_an_endless_counter_is_honoured(read, following):
     edges = edge("add", "A", "A", actions=["n++"]), edge("use", "A", "A", guard="n >= LOW")
     model = read(machine(GO, *edges, actions=["var n = 0, LOW = 2;"])).sound_model()
     allowed = ["use" in following(model, "go" + " add" * n) for n in range(6)]
     assert allowed == [False, False, True, True, True, True]
 
 
-def test_shared_states_join_models_that_keep_their_own_variables(read):
+def test_shared_states_join_models_that_keep_their_own_variables(read, following):
     shared = {"sharedState": "S"}
     first = machine(
         GO,
@@ -90,7 +82,7 @@ def test_unweighted_edges_share_the_rest(read):
     assert [weights["go", name] for name in "abc"] == [0.5, 0.25, 0.25]
 
 
-def test_yed_labels(write, yed):
+def test_yed_labels(write, yed, following):
     vertices = ["START", "v_A\nINIT: n = 0;\nREQTAG: R1, R2", "v_Z // end", "v_Later\nBLOCKED"]
     edges = [
         (0, 1, ""),
@@ -175,7 +167,7 @@ VERTEX = st.sampled_from("AB")
         st.tuples(VERTEX, VERTEX, st.sampled_from(GUARDS), st.sampled_from(ACTIONS)), max_size=4
     )
 )
-def test_unfolding_allows_exactly_what_the_machine_does(tmp_path_factory, rules):
+def test_unfolding_allows_exactly_what_the_machine_does(tmp_path_factory, following, rules):
     edges = [
         edge(f"e{i}", source, target, guard=guard[0], actions=[action[0]])
         for i, (source, target, guard, action) in enumerate(rules)

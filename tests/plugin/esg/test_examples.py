@@ -84,3 +84,18 @@ def test_the_booking_site_shows_its_seeded_faults(run_pytest):
 @needs_browser
 def test_the_booking_site_passes_without_them(run_pytest):
     assert_all_pass(run_pytest(EXAMPLES / "booking", BOOKING_FAULTS="off"))
+
+
+def test_chains_show_the_jukebox_faults_with_a_fifth_of_the_negative_tests_restarts(monkeypatch):
+    monkeypatch.syspath_prepend(EXAMPLES / "jukebox")
+    example = runpy.run_path(EXAMPLES / "jukebox" / "test_jukebox.py")
+    tests = esg.sequences(esg.load(EXAMPLES / "jukebox" / "jukebox.esg"), 4, kind="fces")
+    starts = []
+
+    def start():
+        starts.append(example["JukeboxDriver"](example["Jukebox"]()))
+        return starts[-1]
+
+    chained = esg.run(tests, start, chain=True).faults
+    assert len(starts) <= len(tests) / 5
+    assert chained.keys() == esg.run(tests, start).faults.keys()
