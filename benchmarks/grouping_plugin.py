@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import resource
 import sys
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -21,6 +22,10 @@ class Collector:
 
     def pytest_collection_modifyitems(self, config, items):
         self.capturer = Capturer(config.rootpath, [], Roles())
+        functions = defaultdict(list)
+        for item in items:
+            functions[item.nodeid.partition("[")[0]].append(item)
+        self.cases = {i: (n, len(all_)) for all_ in functions.values() for n, i in enumerate(all_)}
         if self.selection is not None:
             wanted = set(self.selection)
             items[:] = [item for item in items if item.nodeid in wanted]
@@ -36,6 +41,7 @@ class Collector:
         if report.failed:
             self.failed.add(item.nodeid)
             if self.capture and call.excinfo is not None:
+                self.clues.cases = self.cases[item]
                 failure = self.capturer.capture(item, call, named=None, clues=self.clues)
                 self.failures.append(failure.to_dict())
         elif report.passed and call.when == "call":

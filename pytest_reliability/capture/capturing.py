@@ -55,6 +55,8 @@ class Clues:
     steps: list[object] = field(default_factory=list)
     #: The two sides of the last ``assert a == b`` that failed.
     compared: tuple[object, ...] = ()
+    #: The test's place among its function's cases, and their number.
+    cases: tuple[int, ...] = ()
 
 
 class Capturer:
@@ -120,7 +122,9 @@ class Capturer:
         failure = replace(failure, errors=errors, echoes=echoes_of(errors, parameters))
         failure = self._with_subjects(failure, subjects)
         if compared := is_a(error, AssertionError) and (_asserted_equal(error) or clues.compared):
-            failure = replace(failure, difference=difference(*compared))
+            is_text = any(type(side) is str and "\n" in side for side in compared)
+            cases = clues.cases if is_text else ()
+            failure = replace(failure, difference=difference(*compared), cases=cases)
         if not isinstance(item, pytest.Function):
             return failure
         mentions = self._mentions(item.module)

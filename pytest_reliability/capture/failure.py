@@ -96,6 +96,8 @@ class Failure:
             callables in the former's module that do so.
         difference: Digests of the words that one side of a failed comparison has in excess.
         neighbours: The test's place among the test functions of its file, and their number.
+        cases: If it compared texts of several lines: its place among its function's cases, and
+            their number.
     """
 
     test: str
@@ -111,6 +113,7 @@ class Failure:
     helpers: tuple[tuple[str, int], ...] = ()
     difference: tuple[str, ...] = ()
     neighbours: tuple[int, ...] = ()
+    cases: tuple[int, ...] = ()
 
     @property
     def type(self) -> str:
@@ -130,8 +133,7 @@ class Failure:
             "named": None if self.named is None else encodable(self.named),
             "errors": [_error_to_dict(error) for error in self.errors],
             **{key: [encodable(name) for name in getattr(self, key)] for key in _NAME_LISTS},
-            "usage": list(self.usage),
-            "neighbours": list(self.neighbours),
+            **{key: list(getattr(self, key)) for key in _NUMBER_LISTS},
             "helpers": [[encodable(name), users] for name, users in self.helpers],
         }
 
@@ -143,14 +145,13 @@ class Failure:
             phase=data["phase"],
             errors=tuple(_error_from_dict(error) for error in data["errors"]),
             named=data.get("named"),
-            usage=tuple(data.get("usage", ())),
-            neighbours=tuple(data.get("neighbours", ())),
             helpers=tuple((name, users) for name, users in data.get("helpers", ())),
-            **{key: tuple(data.get(key, ())) for key in _NAME_LISTS},
+            **{key: tuple(data.get(key, ())) for key in _NAME_LISTS + _NUMBER_LISTS},
         )
 
 
 _NAME_LISTS = ("calls", "inputs", "reach", "shared", "echoes", "difference")
+_NUMBER_LISTS = ("usage", "neighbours", "cases")
 
 
 def encodable(text: str) -> str:

@@ -38,7 +38,7 @@ def find_causes(seen: Observations, owners: Owners) -> list[Cause]:
     for package in sorted(by_package, key=lambda package: package.prefix):
         for cause in grouped(by_package[package]):
             if cause.name.id in causes:  # two packages have a function of one name
-                cause.name = cause.name.part(package.prefix)
+                cause.name = cause.name.part(package.prefix.rstrip("/"))
             causes[cause.name.id] = cause
     found = [part for cause in causes.values() for part in _by_fix(cause, owners)]
     for ruling in in_force(seen.campaign.rulings):

@@ -83,8 +83,8 @@ class ProjectEvidence:
     flaky_now: int = 0
     #: Those in force, oldest first.
     rulings: tuple[Ruling, ...] = ()
-    #: The discovery stream by the finest grouping that is plausible, if that has more faults.
-    finest: FailureData | None = field(default=None, repr=False)
+    #: The discovery stream by the coarsest and the finest plausible grouping, if those differ.
+    regrouped: tuple[FailureData, ...] = field(default=(), repr=False)
 
 
 def read_streams(snapshot: Snapshot) -> Streams:
@@ -121,7 +121,7 @@ def read_project(snapshot: Snapshot, unit: str = "tests", by: str = "auto") -> P
     by_file = {path: units for path, units in covered.by_file().items() if is_product(path)}
     gaps = sorted(by_file.items(), key=lambda file: (file[1][0] - file[1][1], file[0]))
     return ProjectEvidence(
-        discovery=_with_plan(streams, unit, never_run),
+        discovery=_with_plan(streams.discovery(unit=unit), streams, never_run),
         regression=streams.regression(),
         run=summarise_run(snapshot, seen, covered),
         runs=len(seen.campaign.runs),
@@ -137,14 +137,14 @@ def read_project(snapshot: Snapshot, unit: str = "tests", by: str = "auto") -> P
         blocked=named(_blocked(streams)),
         flaky_now=len({trace.test for trace in flaky if _flips_now(trace, streams)}),
         rulings=tuple(in_force(seen.campaign.rulings)),
+        regrouped=tuple(_with_plan(data, streams, never_run) for data in streams.regrouped(unit)),
     )
 
 
 _Namer = Callable[[Iterable[int]], tuple[str, ...]]
 
 
-def _with_plan(streams: Streams, unit: str, never_run: int) -> FailureData:
-    data = streams.discovery(unit=unit)
+def _with_plan(data: FailureData, streams: Streams, never_run: int) -> FailureData:
     if not (never_run and data.batches):
         return data
     tests, runs = sum(batch.tests for batch in data.batches), streams.campaign.runs

@@ -8,7 +8,7 @@ discovery unless it was first shown by a test that had passed before, unedited a
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
@@ -16,6 +16,7 @@ from pytest_reliability.evidence.faults import Cause, find_causes
 from pytest_reliability.evidence.observations import Observations, Trace, Trial
 from pytest_reliability.evidence.owners import Owners
 from pytest_reliability.failure_data import Batch, FailureData
+from pytest_reliability.grouping.entry_points import unit_of
 from pytest_reliability.history.records import Campaign, Change, Outcome
 
 
@@ -74,6 +75,30 @@ class Streams:
         #: Each test's last result, apart from skips and the environment's failures.
         self.last: dict[int, Change] = {}
         self.steps = self._steps()
+
+    def regrouped(self, unit: str) -> list[FailureData]:
+        """The discovery stream by the coarsest and by the finest grouping; none if that is certain.
+
+        Faults behind an entry point may all be one, or be one for each test function.
+        """
+        causes = {name: trail.cause for name, trail in self.trails.items()}
+        families = {n: c.name.family for n, c in causes.items() if c.name.family and not c.rulings}
+        units = {trace.test: unit_of(trace.failure) for n in families for trace in causes[n].traces}
+
+        def relabelled(label: Callable[[str, Step], str]) -> FailureData:
+            steps = (
+                replace(s, faults=tuple(label(f, s) if f in families else f for f in s.faults))
+                if s.faults
+                else s
+                for s in self.steps
+            )
+            return self.discovery(steps, unit)
+
+        if not families:
+            return []
+        coarse = relabelled(lambda fault, _: families[fault])
+        fine = relabelled(lambda fault, step: f"{fault} {units.get(step.test or 0)}")
+        return [coarse, fine] if coarse.faults < fine.faults else []
 
     def discovery(self, steps: Iterable[Step] | None = None, unit: str = "tests") -> FailureData:
         """The discovery stream, or the part of it made of ``steps``, in tests or seconds."""

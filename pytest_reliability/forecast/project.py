@@ -9,7 +9,7 @@ from pytest_reliability.evidence.components import Component
 from pytest_reliability.evidence.project import ProjectEvidence
 from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast import lengths
-from pytest_reliability.forecast.advice import objection
+from pytest_reliability.forecast.advice import advise, gate, objection
 from pytest_reliability.forecast.analysis import (
     Advice,
     Analysis,
@@ -21,6 +21,7 @@ from pytest_reliability.forecast.analysis import (
 )
 from pytest_reliability.forecast.analyze import assemble, coverage_axes, default_horizon
 from pytest_reliability.forecast.predict import predict
+from pytest_reliability.forecast.regrouping import widened
 from pytest_reliability.models.trend import laplace
 from pytest_reliability.phrases import count
 from pytest_reliability.settings import Question
@@ -62,6 +63,8 @@ def analyze_project(evidence: ProjectEvidence, question: Question) -> Analysis:
         doubts=doubts,
         earlier=evidence.earlier,
     )
+    if data is evidence.discovery:
+        analysis = _widened(analysis, evidence.regrouped, doubts)
     fits = analysis.fits
     if data is not evidence.discovery:
         reason = "faults of shorter sequences say little about those of longer ones"
@@ -82,6 +85,21 @@ def unavailable(problem: str, question: Question) -> Analysis:
     reason = f"The run could not be analysed: {problem}."
     nothing = FailureData(0.0, unit=question.unit)
     return assemble(nothing, question, (0.0, "as-much-again"), objection=reason, axes={})
+
+
+def _widened(analysis: Analysis, regrouped: Sequence[FailureData], doubts: list[str]) -> Analysis:
+    if not (regrouped and analysis.forecast):
+        return analysis
+    forecast, advice, question = (
+        widened(analysis.forecast, regrouped),
+        analysis.advice,
+        analysis.question,
+    )
+    if advice.decision == "stop":  # its reason quotes the range
+        advice = advise(analysis.data, forecast, question.target, doubts)
+    return replace(
+        analysis, forecast=forecast, advice=advice, gate=gate(forecast, advice, question.limit)
+    )
 
 
 def _outage(evidence: ProjectEvidence, tests: int) -> str | None:

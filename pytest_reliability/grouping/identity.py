@@ -8,8 +8,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pytest_reliability.capture.failure import Failure, encodable
+from pytest_reliability.grouping import entry_points
 from pytest_reliability.grouping.clues import Clue, Key, find_clue
-from pytest_reliability.grouping.symptoms import join, symptom_key, symptom_title
+from pytest_reliability.grouping.symptoms import join, some, symptom_key, symptom_title
 from pytest_reliability.phrases import printable
 
 _TITLE_LIMIT = 160
@@ -21,19 +22,30 @@ class FaultName:
 
     id: str
     title: str
+    #: For a fault behind an entry point, which only its tests tell from others: an id for them all.
+    family: str | None = None
 
     def part(self, test: str) -> FaultName:
-        """The name of a fault that is told apart from this one, by one of its tests."""
-        return FaultName(_digest((self.id, test)), self.title)
+        """The name of a fault that is told apart from this one for certain, by one of its tests."""
+        name = test.rpartition("::")[2]
+        title = self.title if name in self.title else _one_line(f"{self.title}, in {name}")
+        return FaultName(_digest((self.id, test)), title)
 
 
 def signature(failure: Failure) -> str:
     """Return a fingerprint that is the same whenever a test fails in the same way.
 
-    Failures with one signature are always one fault. A fault may have several signatures.
+    A fault may have several signatures. Faults share one only behind an entry point.
     """
     clue = find_clue(failure)
     return _digest(clue.key if clue else symptom_key(failure))
+
+
+def surely_one_fault(failure: Failure) -> str:
+    """Return a label that failures share only if `group` makes them one fault in any company."""
+    if clue := find_clue(failure):
+        return _digest(clue.key)
+    return _digest((*symptom_key(failure), entry_points.unit_of(failure)))
 
 
 def group(failures: Sequence[Failure]) -> list[FaultName]:
@@ -60,9 +72,26 @@ def group(failures: Sequence[Failure]) -> list[FaultName]:
     joined: dict[Key, dict[Key, list[Failure]]] = defaultdict(dict)
     for key, fault in faults.items():
         joined[fault][key] = symptoms[key]
-    titles |= {key: symptom_title(key, joined[key]) for key in joined if key in symptoms}
+    apart: dict[int, FaultName] = {}
+    for key in joined.keys() & symptoms.keys():
+        titles[key] = symptom_title(key, joined[key])
+        for part in entry_points.split(joined[key]):
+            apart.update(dict.fromkeys(map(id, part), _behind_an_entry_point(key, part)))
     names = {key: FaultName(_digest(key), _one_line(title)) for key, title in titles.items()}
-    return [names[faults.get(key, key)] for key in keys]
+    pairs = zip(failures, keys, strict=True)
+    return [apart.get(id(failure)) or names[faults.get(key, key)] for failure, key in pairs]
+
+
+def _behind_an_entry_point(family: Key, part: list[Failure]) -> FaultName:
+    first = min(part, key=lambda failure: (entry_points.unit_of(failure), symptom_key(failure)))
+    key = symptom_key(first)
+    title = symptom_title(key, {key: part})
+    if key[0] != "scope":
+        tests = {entry_points.unit_of(failure).rpartition("::")[2] for failure in part}
+        title = f"{title} in {some(sorted(tests))}"
+    return FaultName(
+        _digest((*key, entry_points.unit_of(first))), _one_line(title), _digest(family)
+    )
 
 
 def _digest(key: Key) -> str:

@@ -20,6 +20,7 @@ from pytest_reliability.grouping.clues import (
     root_error,
     short,
 )
+from pytest_reliability.grouping.linking import connected
 
 Symptoms = Mapping[Key, list[Failure]]
 
@@ -41,9 +42,13 @@ def symptom_key(failure: Failure) -> Key:
         # A function of the tests may be a harness too.
         return "shared", f"{name} in {failure.test.partition('::')[0]}" if "(" in name else name
     frames = [frame for frame in root_error(failure).frames if frame.origin == "test"]
-    return "test", f"{frames[0].path}::{frames[0].function}" if frames else function_of(
-        failure.test
-    )
+    test = function_of(failure.test)
+    if frames and failure.phase == "teardown":
+        return "shared", f"{frames[0].function}() in {frames[0].path}"
+    # An inherited test is one test. But a scenario's step that many tests share is none of them.
+    if frames and frames[0].function.rpartition(".")[2] == test.rpartition("::")[2]:
+        return "test", f"{frames[0].path}::{frames[0].function}"
+    return "test", test
 
 
 def symptom_title(key: Key, symptoms: Symptoms) -> str:
@@ -60,10 +65,10 @@ def symptom_title(key: Key, symptoms: Symptoms) -> str:
         return f"{what} from {subject}"
     if kind == "scope":
         tests = {function_of(failure.test).rpartition("::")[2] for failure in symptoms[key]}
-        return f"{what} in {subject}: {_some(sorted(tests))}"
+        return f"{what} in {subject}: {some(sorted(tests))}"
     others = {short(other[1]) for other in symptoms if other[0] == "result"} - {short(subject)}
     title = f"{what} from {' with '.join(map(short, key[1:3]))} ({subject.partition(':')[0]})"
-    return f"{title}, and from {_some(sorted(others))}" if others else title
+    return f"{title}, and from {some(sorted(others))}" if others else title
 
 
 def join(symptoms: Symptoms, crashes: Mapping[Clue, list[Failure]]) -> dict[Key, Key]:
@@ -77,7 +82,7 @@ def join(symptoms: Symptoms, crashes: Mapping[Clue, list[Failure]]) -> dict[Key,
     ]
     commonest = _commonest_crashes(crashes)
     faults = {}
-    for keys in _components(symptoms, linked):
+    for keys in connected(symptoms, linked):
         crash = _explaining_crash({key: symptoms[key] for key in keys}, commonest)
         deepest = min(keys, key=lambda key: (key in callees, len(key), key))
         faults.update(dict.fromkeys(keys, crash or deepest))
@@ -194,22 +199,11 @@ def _crashed_in_subject(failure: Failure) -> bool:
     return not set(failure.calls[:1]).isdisjoint(map(callable_name, root_error(failure).frames))
 
 
-def _components(keys: Iterable[Key], linked: Iterable[Iterable[Key]]) -> Iterable[list[Key]]:
-    """The connected components of some keys, by merging the smaller list into the larger."""
-    component = {key: [key] for key in keys}
-    for first, *others in linked:
-        for other in others:
-            small, large = sorted((component[first], component[other]), key=len)
-            if small is not large:
-                large.extend(small)
-                component.update(dict.fromkeys(small, large))
-    return {id(members): members for members in component.values()}.values()
-
-
 @lru_cache(maxsize=4096)
 def _uses_harness(subjects: tuple[str, ...]) -> bool:
     return any(map(HARNESS.search, subjects))
 
 
-def _some(names: list[str]) -> str:
+def some(names: list[str]) -> str:
+    """The first two names, and how many more there are."""
     return ", ".join(names[:2]) + (f" and {len(names) - 2} more" if names[2:] else "")

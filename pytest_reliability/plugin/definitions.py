@@ -53,6 +53,8 @@ class Definitions:
         self._root = root
         self._names = Names(started)
         self._collected: list[Sequence[object]] = []
+        #: For each case of a parametrised test: its place among them, and their number.
+        self.cases: dict[pytest.Item, tuple[int, int]] = {}
         self._path = cache(self._path_of)
         self._source = lru_cache(maxsize=8)(read_source)
 
@@ -100,6 +102,7 @@ class Definitions:
             inputs = _digest(ascii(values).encode()) if is_plain else ""
             # An event sequence is spelled out in its id, and a new one is new in any place.
             place = None if sequence_facts(same[0]) else position
+            self.cases.update(dict.fromkeys(same, (position, len(repeats))))
             found += [(item, Definition(name, body, inputs, place)) for item in same]
         return found
 

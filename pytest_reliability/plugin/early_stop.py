@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+import json
+
 import pytest
 
+from pytest_reliability.capture.failure import Failure
 from pytest_reliability.forecast.stopping import StopRule
+from pytest_reliability.grouping.identity import surely_one_fault
 from pytest_reliability.history.records import Result
+from pytest_reliability.plugin.isolation.mocks import isolated
 from pytest_reliability.settings import Question
 
 #: Tests that an xdist worker may hold; it finishes them even after the decision to stop.
@@ -37,7 +42,7 @@ class EarlyStop:
         if self.stopped or result.test in self._seen:
             return
         self._seen.add(result.test)
-        if not self._rule.observe(result.sightings[0].signature if result.sightings else None):
+        if not self._rule.observe(isolated(_fault_of, result) if result.sightings else None):
             return
         self.stopped = True
         if controller := self._session.config.pluginmanager.get_plugin("dsession"):
@@ -48,3 +53,8 @@ class EarlyStop:
             items = self._session.items
             position = next(index for index, item in enumerate(items) if item.nodeid == nodeid)
             del items[position + 2 :]
+
+
+def _fault_of(result: Result) -> str:
+    """A fault wrongly taken for one seen before would end the run too early."""
+    return surely_one_fault(Failure.from_dict(json.loads(result.sightings[0].failure)))

@@ -197,5 +197,6 @@ class Observer:
 
             if isinstance(error := call.excinfo.value, SequenceFailure):
                 named, more = named or sequence_fault(item, error), {"step": error.step}
+        self._clues.cases = self.definitions.cases.get(item, ())
         failure = self._capturer.capture(item, call, named=named, clues=self._clues)
         return sighting_of(failure, **more)

@@ -50,7 +50,13 @@ def seen(analysis: Analysis) -> str:
         regressions = evidence.regression.faults
         text += f", and {count(regressions, 'regression')}" if regressions else ""
         text += f"; {number(still_open)} still open"
-    return text + "."
+    if not evidence.regrouped:
+        return text + "."
+    fewest, most = (data.faults for data in evidence.regrouped)
+    return (
+        f"{text}. Tests that fail behind one entry point are hard to tell apart, so this may be "
+        f"{number(fewest)} to {count(most, 'fault')}; the range allows for that."
+    )
 
 
 def confinement(fault: Fault) -> str:

@@ -18,12 +18,19 @@ _RUN = ("planned", "executed", "failed", "skipped", "complete", "coverage", "sto
 def no_project_keys() -> dict[str, Any]:
     names = ("faults", "flaky", "known", "not_counted", "blocked", "rulings", "components", "esg")
     lists: dict[str, Any] = {key: [] for key in names}
-    return {"run": fields(None, _RUN), "regression": None, "test_next": None, **lists}
+    return {
+        "run": fields(None, _RUN),
+        "regression": None,
+        "test_next": None,
+        "grouping": None,
+        **lists,
+    }
 
 
 def project_keys(project: ProjectAnalysis) -> dict[str, Any]:
     evidence, regression = project.evidence, project.regression
     revisions, regressions = regression.data.end, regression.data.faults
+    counts = [data.faults for data in (evidence.discovery, *evidence.regrouped)]
     return {
         "run": fields(evidence.run, _RUN),
         "regression": {
@@ -35,6 +42,7 @@ def project_keys(project: ProjectAnalysis) -> dict[str, Any]:
         },
         "test_next": project.suggestion and project.suggestion.component.name,
         "faults": [fault_keys(fault) for fault in evidence.faults],
+        "grouping": {"fewest": min(counts), "most": max(counts)},
         "flaky": evidence.flaky,
         "known": evidence.known,
         "not_counted": [excused_keys(each) for each in evidence.excused],

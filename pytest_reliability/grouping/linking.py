@@ -1,0 +1,20 @@
+"""Joining things that are linked."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from typing import TypeVar
+
+T = TypeVar("T", bound=Hashable)
+
+
+def connected(things: Iterable[T], linked: Iterable[Iterable[T]]) -> Iterable[list[T]]:
+    """The connected components of some things, by merging the smaller list into the larger."""
+    component = {thing: [thing] for thing in things}
+    for first, *others in linked:
+        for other in others:
+            small, large = sorted((component[first], component[other]), key=len)
+            if small is not large:
+                large.extend(small)
+                component.update(dict.fromkeys(small, large))
+    return {id(members): members for members in component.values()}.values()
