@@ -29,7 +29,7 @@ RECURRENCE = "recurrence"
 
 #: Faults per new test in real projects, and the number of tests that this knowledge is worth: the
 #: mean and rate of a gamma distribution. benchmarks/forecast_new_tests.py fits both.
-USUAL_RATE, USUAL_TESTS = 0.2, 20
+USUAL_RATE, USUAL_TESTS = 0.24, 13
 #: After f faults in other batches, the main one counts for (1 + f)^−DISCOUNT of its tests.
 DISCOUNT = 1.5
 #: How many times the rate of the tests that ran the rate of those left out may be.
