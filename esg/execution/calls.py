@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Coroutine
 from functools import lru_cache, partial
-from types import GeneratorType
+from types import CoroutineType, GeneratorType
 from typing import Any, NamedTuple, TypeVar
 
 from esg.errors import DriverError
@@ -35,13 +35,13 @@ async def call(function: Callable[[], object], *, awaiting: bool) -> Reply:
             raise
         _blame_driver(function, error)
         return Reply(error=error)
-    if isinstance(result, Coroutine | GeneratorType):
+    if isinstance(result, CoroutineType | GeneratorType):
         result.close()
         raise DriverError(
             f"the driver's {name_of(function)}() did nothing, because it is "
             + (
                 "async: write 'await sequence.arun(driver)' in an async test"
-                if isinstance(result, Coroutine)
+                if isinstance(result, CoroutineType)
                 else "a generator: make it a plain method"
             )
         )

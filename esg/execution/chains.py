@@ -77,8 +77,10 @@ class Chain:
         __tracebackhide__ = True
         if not self._note(await session.start(), self._root, -1):
             return False
-        for index, place in enumerate(self._places[test][1:]):
-            finding = await session.take(test.steps[index], probing=test.probing)
+        for index, (step, place) in enumerate(
+            zip(test.steps, self._places[test][1:], strict=False)
+        ):
+            finding = await session.take(step, probing=test.probing)
             if not self._note(finding, place, index):
                 return False
         return not test.is_negative or await self._try(test, session)

@@ -19,7 +19,6 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping
 from functools import lru_cache
-from inspect import getattr_static
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -66,6 +65,12 @@ def _identifier(name: str) -> str:
     return f"{name}_" if keyword.iskeyword(name) else name
 
 
+def _defines(holder: object, name: str) -> bool:
+    """Whether an object or a class has an attribute, without running a property or __getattr__."""
+    kind = holder if isinstance(holder, type) else type(holder)
+    return name in getattr(holder, "__dict__", ()) or hasattr(kind, name)
+
+
 class Method(NamedTuple):
     """A driver's method, with the arguments that come before any input.
 
@@ -101,6 +106,7 @@ class BoundDriver:
         }
         self.project = altwalker.is_project(driver, self._parts)
         self._objects: dict[int, object] = {}
+        self._hooks: dict[tuple[int | None, str], Callable[..., object] | None] = {}
         self._require_methods()
         parts = {edge.part for edge in self._edge_of.values()} or {0}
         declared = (kind for part in parts for kind in self._declared_refusals(part))
@@ -150,17 +156,20 @@ class BoundDriver:
 
     def hook(self, part: int | None, name: str) -> Callable[..., object] | None:
         """An optional method of a part's object; for None, a function of an AltWalker project."""
-        if part is None:
-            found = getattr(self._driver, name, None) if self.project else None
-            return found if callable(found) else None
-        return self.function(Method(name, part, {})) if self._has_hook(part, name) else None
+        if (part, name) not in self._hooks:
+            holder = self._holder(part) if part is not None else self.project and self._driver
+            # A driver that makes up any method that is asked for has not asked for hooks.
+            is_written = name not in self._taken and _defines(holder, name)
+            found = is_written and getattr(holder if part is None else self._owner(part), name)
+            self._hooks[part, name] = found if callable(found) else None
+        return self._hooks[part, name]
 
     def informant(self, part: int, variable: str) -> object | None:
         """The object that has an attribute or a method for a variable, if there is one."""
         if self.project or variable in self._taken or part < 0:
             return None
         owner = self._owner(part)
-        return None if getattr_static(owner, variable, self) is self else owner
+        return owner if _defines(owner, variable) else None
 
     def _state_check(self, vertex: Vertex) -> Method:
         name = self._methods.get(vertex.name) or _identifier(vertex.name)

@@ -45,14 +45,14 @@ class Methods:
         __tracebackhide__ = True
         part, step = method.part, method.step
         await self.enter(part)
-        for owner in (None, part) if step else ():
+        for owner in (o for o in (None, part) if step and self._driver.hook(o, "beforeStep")):
             await self._fixture("beforeStep", owner, step)
         function = self._driver.function(method)
-        arguments = (*method.arguments, *deepcopy(arguments))
+        arguments = (*method.arguments, *map(deepcopy, arguments))
         reply = await self._call(function, part, arguments, step if self._driver.project else None)
-        # An error of the application matters more than one of a fixture after it.
-        with suppress(*[DriverError] if reply.error else []):
-            for owner in (part, None) if step else ():
+        for owner in (o for o in (part, None) if step and self._driver.hook(o, "afterStep")):
+            # An error of the application matters more than one of a fixture after it.
+            with suppress(*[DriverError] if reply.error else []):
                 await self._fixture("afterStep", owner, step | {"status": reply.error is None})
         return reply._replace(result=None) if self._driver.project else reply
 
@@ -74,7 +74,8 @@ class Methods:
     async def hook(self, name: str, part: int, argument: object) -> None:
         if function := self._driver.hook(part, name):
             await self.enter(part)
-            self._require(await self._call(function, part, (argument,), None), function)
+            arguments = (argument,)[: len(parameters(function))]
+            self._require(await self._call(function, part, arguments, None), function)
 
     async def _fixture(self, name: str, part: int | None, step: dict[str, Any]) -> None:
         if function := self._driver.hook(part, name):

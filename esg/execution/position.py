@@ -93,17 +93,18 @@ class Position:
         A check on the way may set the driver's variables, so behind one they count as unknown.
         """
         unknown: dict[Variable, Value] = dict.fromkeys(self._unfolding.machine.asked, UNKNOWN)
-        seen = {(self.vertex, self._values)}
+        seen = {(self.vertex, packed(unpacked(self._values) | unknown))}
         pending: list[tuple[Route, Vertex, Any]] = [((), self.vertex, self._values)]
         for route, vertex, values in pending:
             for move in self._moves.possible((vertex, values), self._exact):
                 if move.is_event:
                     yield (*route, move)
-                elif move.target not in seen and len(seen) < _MOST_SILENT_STATES:
-                    seen.add(move.target)
-                    target, after = move.target
-                    after = packed(unpacked(after) | unknown) if target.name else after
-                    pending.append(((*route, move), target, after))
+                    continue
+                target, after = move.target
+                unsure = packed(unpacked(after) | unknown) if unknown else after
+                if (target, unsure) not in seen and len(seen) < _MOST_SILENT_STATES:
+                    seen.add((target, unsure))
+                    pending.append(((*route, move), target, unsure if target.name else after))
 
     def allows(self, event: str) -> bool:
         event_of = self._unfolding.event_of

@@ -18,6 +18,7 @@ from esg.machine.script import UNKNOWN
 from esg.model import Model
 
 ATTACHMENTS = Path("esg-attachments")
+_MOST_ROUTES = 1_000  # for one step: the driver's values could send it to and fro for ever
 
 
 class Session:
@@ -82,7 +83,7 @@ class Session:
                 raise NotReached(f"the driver's values have made {planned.event} legal here")
             return await self._step(planned, None)
         detours = position.detours(node)
-        while True:
+        for _ in range(_MOST_ROUTES):
             route, wanted = position.route_to(node), True
             if route is None:
                 is_due = probing and not position.allows(planned.event)
@@ -90,7 +91,7 @@ class Session:
                     return finding
                 route, wanted, probing = next(detours, None), False, False
             if route is None:
-                raise NotReached(printable(f"the driver's values never allowed {planned.event}"))
+                break
             # A check on the way may set values, so the rest of the route is found anew after it.
             checked = [n for n, move in enumerate(route[:-1]) if move.target[0].name]
             route = route[: checked[0] + 1] if checked else route
@@ -109,6 +110,7 @@ class Session:
                         return finding
             if finding:
                 return await self._after(planned, finding)
+        raise NotReached(printable(f"the driver's values never allowed {planned.event}"))
 
     async def _ask(self, variables: list[Variable], event: str) -> Finding | None:
         assert self._position is not None
@@ -150,7 +152,8 @@ class Session:
         """One event between its hooks. It is not `wanted` if it is part of a detour."""
         __tracebackhide__ = True
         action = self._driver.action(planned.event, edge)
-        await self._methods.hook("before_step", action.part, self._view(planned, action.part))
+        if self._driver.hook(action.part, "before_step"):
+            await self._methods.hook("before_step", action.part, self._view(planned, action.part))
         self._cross(edge)
         reply = await self._methods.run(action, *planned.arguments(self._model))
         finding = self._judge(planned, reply, self._node if wanted else None)
@@ -197,6 +200,8 @@ class Session:
     async def _after(self, planned: Planned, finding: Finding | None) -> Finding | None:
         """Run the hook after a step, and complete its finding."""
         part = self._position.vertex.part if self._position else 0
+        if finding is None and not self._driver.hook(part, "after_step"):
+            return None
         step = self._view(planned, part)
         if finding is None:
             await self._methods.hook("after_step", part, step)

@@ -123,6 +123,16 @@ def test_test_code_may_set_what_guards_read(load, graphwalker):
     assert calls == ["e_retry", "e_retry", "e_win", "v_won"]
 
 
+def test_a_value_that_never_comes_ends_the_test_without_a_fault(load, graphwalker):
+    main = graphwalker(
+        "Main", ("e_win: v_a=S > v_won", {"guard": "lucky"}), actions=["lucky = false"]
+    )
+    model = load(main, graphwalker("Help", ": v_b=S > v_b", start=None))
+    with pytest.raises(esg.NotReached, match="never allowed e_win"):
+        esg.follow(model, ["e_win"]).run(Recorder(calls := []))
+    assert calls == ["v_a"]
+
+
 PROJECT = """
 from .log import calls
 
