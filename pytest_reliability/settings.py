@@ -5,18 +5,23 @@ from __future__ import annotations
 import math
 import re
 from argparse import ArgumentTypeError
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 STORE = Path(".reliability/history.db")
 REPORT_KINDS = ("term", "json", "markdown", "html")
 
+#: The ini settings that list commits, and whether those fixed a fault.
+COMMIT_SETTINGS = {"reliability_fault_commits": True, "reliability_no_fault_commits": False}
+
 HELP = {
-    "horizon": "Tests to look ahead. Default: the rest of the plan, else as many again.",
+    "horizon": "Tests to look ahead, or a time such as 365d or 12w. Default: the rest of the plan, "
+    "else a year if the git history is known, else as many tests again.",
     "confidence": "How often the forecast's range should hold the truth. Default: 0.9.",
     "target": "New faults in the horizon worth testing for; sets the advice. Default: 1.",
     "fail-over": "Exit with 1 if more than N new faults are plausible, or evidence is too thin.",
+    "no-git": "Leave the git history out, and forecast from the recorded runs alone.",
     "exposure": "Fit the growth models against tests (default) or seconds.",
 }
 
@@ -40,6 +45,16 @@ class Question:
     limit: float | None = None
     #: What a history's exposure is measured in.
     unit: str = "tests"
+    #: A horizon in calendar days, in place of ``horizon``.
+    days: float | None = None
+    #: False leaves the git history out.
+    git: bool = True
+
+    def looking(self, ahead: float | Days | None) -> Question:
+        """The same question for a horizon of either kind."""
+        if isinstance(ahead, Days):
+            return replace(self, horizon=None, days=ahead.days)
+        return replace(self, horizon=ahead, days=None)
 
 
 @dataclass(frozen=True)
@@ -95,6 +110,20 @@ def horizon(bare: Callable[[str], float]) -> Callable[[str], float | Days]:
             raise ArgumentTypeError(f"{error}, or a time such as 365d or 12w") from None
 
     return parse
+
+
+def overrules(words: Callable[[str], Iterable[str]]) -> dict[str, bool]:
+    """Parse the settings that list commits, given the way to get a setting's words."""
+    found: dict[str, bool] = {}
+    for name, is_fix in COMMIT_SETTINGS.items():
+        for word in words(name):
+            if not re.fullmatch("[0-9a-f]{7,64}", commit := str(word).lower()):
+                raise ArgumentTypeError(
+                    f"ini setting {name}: {word!r} is not a commit's hash of 7 or more digits"
+                )
+            if found.setdefault(commit, is_fix) != is_fix:
+                raise ArgumentTypeError(f"{word} is in both {' and '.join(COMMIT_SETTINGS)}")
+    return found
 
 
 def _number(allowed: str, check: Callable[[float], bool]) -> Callable[[str], float]:

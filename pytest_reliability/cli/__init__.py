@@ -12,8 +12,18 @@ from importlib import import_module
 from pytest_reliability.errors import ReliabilityError
 
 _COMMANDS: tuple[str, ...]
-_COMMANDS = ("report", "fit", "backtest", "allocate", "compare", "merge", "baseline", "export")
-_COMMANDS += ("runs", "faults", "set-aside", "dismiss", "join", "split", "rulings", "undo")
+_COMMANDS = ("report", "past", "fit", "backtest", "allocate", "compare", "merge", "baseline")
+_COMMANDS += (
+    "export",
+    "runs",
+    "faults",
+    "set-aside",
+    "dismiss",
+    "join",
+    "split",
+    "rulings",
+    "undo",
+)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

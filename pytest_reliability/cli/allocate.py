@@ -11,9 +11,15 @@ from pytest_reliability import settings
 from pytest_reliability.cli.file_options import add_file_options, read_options
 from pytest_reliability.cli.output import add_output_options, emit
 from pytest_reliability.cli.progress import progress
-from pytest_reliability.cli.stores import add_store_option, read_evidence, store_path
+from pytest_reliability.cli.stores import (
+    add_git_option,
+    add_store_option,
+    read_evidence,
+    store_path,
+)
 from pytest_reliability.errors import ReliabilityError
 from pytest_reliability.evidence.components import DIVISIONS
+from pytest_reliability.evidence.past_components import past_components
 from pytest_reliability.importers.components import Components, read_components, read_sizes
 from pytest_reliability.importers.options import ReadOptions
 from pytest_reliability.importers.table import listed
@@ -58,6 +64,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="Compare what each way of planning would have found on the recorded data.",
     )
     add_store_option(parser)
+    add_git_option(parser)
     parser.add_argument(
         "--by",
         choices=DIVISIONS,
@@ -108,10 +115,16 @@ def _from_files(args: argparse.Namespace, options: ReadOptions) -> Components:
 def _from_history(args: argparse.Namespace, options: ReadOptions) -> Components:
     if options != ReadOptions() and not args.sizes:
         raise ReliabilityError("the options for reading a file need a FILE")
-    parts = read_evidence(args, by=args.by or "auto").components
+    evidence = read_evidence(args, by=args.by or "auto")
+    parts, past, notes = evidence.components, evidence.usable_past, []
+    if past and len(past.faults) > past.only_recorded:
+        parts = past_components(past, args.by or "auto") or parts
+        notes.append(
+            "From the git history: each part's fixes, against the test functions that came with "
+            "its changes. --no-git plans from the recorded runs."
+        )
     if not parts:
         raise ReliabilityError(f"no test has run in the current campaign of {store_path(args)}")
-    notes = []
     if len(parts) == 1:
         notes.append("To divide the tests further, try --by file, or mark them with a component.")
     sizes: dict[str, float] = {part.name: part.size for part in parts if part.size}

@@ -8,7 +8,12 @@ from pytest_reliability import settings
 from pytest_reliability.cli.file_options import add_file_options, read_file, read_options
 from pytest_reliability.cli.output import add_output_options, emit
 from pytest_reliability.cli.progress import progress
-from pytest_reliability.cli.stores import add_store_option, read_evidence, store_path
+from pytest_reliability.cli.stores import (
+    add_git_option,
+    add_store_option,
+    read_evidence,
+    store_path,
+)
 from pytest_reliability.errors import ReliabilityError
 from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast.backtest import CUTS, Backtest, Backtests, backtest
@@ -22,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("files", nargs="*", metavar="FILE", help="Failure files. Default: the history.")
     add_store_option(parser)
+    add_git_option(parser)
     add(
         "--cuts",
         type=_shares,
@@ -45,7 +51,9 @@ def run(args: argparse.Namespace) -> int:
         raise ReliabilityError("the options for reading a file need a FILE")
     else:
         source = str(store_path(args))
-        results = {source: _backtest(source, read_evidence(args).discovery, args)}
+        evidence = read_evidence(args)
+        data = past.by_date if (past := evidence.usable_past) else evidence.discovery
+        results = {source: _backtest(source, data, args)}
     everything = Backtests(results)
     emit(args, everything, backtest_text(everything))
     return 0

@@ -7,8 +7,12 @@ from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
 
-from pytest_reliability import settings
-from pytest_reliability.cli.stores import add_store_option, read_evidence, store_path
+from pytest_reliability.cli.stores import (
+    add_git_option,
+    add_store_option,
+    read_evidence,
+    store_path,
+)
 from pytest_reliability.errors import ReliabilityError
 from pytest_reliability.importers import to_sfrat
 from pytest_reliability.report.writing import write_file
@@ -18,17 +22,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("out", type=Path, nargs="?", metavar="OUT", help="Default: print it.")
     parser.add_argument("--force", action="store_true", help="Replace OUT, whatever it holds.")
     add_store_option(parser)
+    add_git_option(parser)
     parser.add_argument(
         "--exposure",
-        type=settings.unit,
-        default="tests",
+        choices=("tests", "seconds", "days"),
         metavar="UNIT",
-        help="Measure time in tests (default) or seconds.",
+        help="The unit of time. Default: days with a git history, else tests.",
     )
 
 
 def run(args: argparse.Namespace) -> int:
-    data = read_evidence(args, unit=args.exposure).discovery
+    evidence = read_evidence(args, unit="seconds" if args.exposure == "seconds" else "tests")
+    data, past = evidence.discovery, evidence.usable_past
+    if past and args.exposure != "seconds":
+        data = past.by_tests if args.exposure == "tests" else past.by_date
+    elif args.exposure == "days":
+        raise ReliabilityError(f"days need a git history, and {store_path(args)} holds too little")
     if not data.end:
         raise ReliabilityError(f"no test has run in the current campaign of {store_path(args)}")
     if args.out:

@@ -26,9 +26,9 @@ def add_question_options(parser: argparse.ArgumentParser) -> None:
     add("--markdown", type=Path, metavar="PATH", help="Also write a Markdown report.")
 
 
-def answer(args: argparse.Namespace, analysis: Analysis) -> int:
-    """Print and write the reports, and give the exit status."""
-    emit(args, analysis, terminal.render(analysis, verbose=args.verbose))
+def answer(args: argparse.Namespace, analysis: Analysis, before: str = "") -> int:
+    """Print and write the reports, and give the exit status. ``before`` heads the text."""
+    emit(args, analysis, before + terminal.render(analysis, verbose=args.verbose))
     if args.markdown:
         destination = Destination("markdown", args.markdown)
         print(deliver(analysis, destination, verbose=args.verbose), file=sys.stderr)

@@ -7,7 +7,12 @@ from pathlib import Path
 
 from pytest_reliability.evidence.project import ProjectEvidence, read_project
 from pytest_reliability.history.reading import read_store
-from pytest_reliability.settings import STORE
+from pytest_reliability.settings import HELP, STORE
+
+
+def add_git_option(parser: argparse.ArgumentParser) -> None:
+    """Add --no-git."""
+    parser.add_argument("--no-git", action="store_true", help=HELP["no-git"])
 
 
 def add_store_option(parser: argparse.ArgumentParser) -> None:
@@ -36,5 +41,7 @@ def store_path(args: argparse.Namespace) -> Path:
 def read_evidence(
     args: argparse.Namespace, *, unit: str = "tests", by: str = "auto"
 ) -> ProjectEvidence:
-    """The current campaign of the store."""
-    return read_project(read_store(store_path(args)), unit, by)
+    """The current campaign of the store, with the git history for a command that can use it."""
+    return read_project(
+        read_store(store_path(args), git=not getattr(args, "no_git", True)), unit, by
+    )

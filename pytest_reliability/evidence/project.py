@@ -17,6 +17,8 @@ from pytest_reliability.evidence.latest_run import (
 )
 from pytest_reliability.evidence.legs import describe
 from pytest_reliability.evidence.observations import Trace
+from pytest_reliability.evidence.past import SHORTEST_DAYS, PastEvidence, past_evidence
+from pytest_reliability.evidence.past_join import Recorded
 from pytest_reliability.evidence.sequences import SequenceEvidence, sequence_evidence
 from pytest_reliability.evidence.streams import Streams, Trail
 from pytest_reliability.failure_data import FailureData
@@ -85,6 +87,14 @@ class ProjectEvidence:
     rulings: tuple[Ruling, ...] = ()
     #: The discovery stream by the coarsest and the finest plausible grouping, if those differ.
     regrouped: tuple[FailureData, ...] = field(default=(), repr=False)
+    #: None without a git history.
+    past: PastEvidence | None = None
+
+    @property
+    def usable_past(self) -> PastEvidence | None:
+        """The git history, if it is long enough to forecast from or is all that there is."""
+        past = self.past
+        return past if past and (past.by_date.end >= SHORTEST_DAYS or not self.runs) else None
 
 
 def read_streams(snapshot: Snapshot) -> Streams:
@@ -92,8 +102,14 @@ def read_streams(snapshot: Snapshot) -> Streams:
     return Streams(snapshot.campaign, snapshot.latest[0].key if snapshot.latest else None)
 
 
-def read_project(snapshot: Snapshot, unit: str = "tests", by: str = "auto") -> ProjectEvidence:
-    """Apply the evidence rules. ``unit`` is that of exposure; ``by`` divides the components."""
+def read_project(
+    snapshot: Snapshot, unit: str = "tests", by: str = "auto", since: float = 0
+) -> ProjectEvidence:
+    """Apply the evidence rules.
+
+    ``unit`` is that of exposure, ``by`` divides the components, and the git history counts from
+    the time ``since``.
+    """
     streams = read_streams(snapshot)
     seen, owners = streams.seen, streams.owners
     snapshot = by_identity(snapshot, seen)
@@ -120,6 +136,11 @@ def read_project(snapshot: Snapshot, unit: str = "tests", by: str = "auto") -> P
     is_product = product_filter(details, covered)
     by_file = {path: units for path, units in covered.by_file().items() if is_product(path)}
     gaps = sorted(by_file.items(), key=lambda file: (file[1][0] - file[1][1], file[0]))
+    discoveries = [
+        Recorded(f.tests, f.first_seen, f.state == "fixed")
+        for f in faults
+        if f.stream == "discovery"
+    ]
     return ProjectEvidence(
         discovery=_with_plan(streams.discovery(unit=unit), streams, never_run),
         regression=streams.regression(),
@@ -136,6 +157,7 @@ def read_project(snapshot: Snapshot, unit: str = "tests", by: str = "auto") -> P
         excused=_excused(streams, named),
         blocked=named(_blocked(streams)),
         flaky_now=len({trace.test for trace in flaky if _flips_now(trace, streams)}),
+        past=past_evidence(snapshot.pasts, discoveries, seen.campaign.runs.values(), since),
         rulings=tuple(in_force(seen.campaign.rulings)),
         regrouped=tuple(_with_plan(data, streams, never_run) for data in streams.regrouped(unit)),
     )

@@ -16,12 +16,13 @@ if TYPE_CHECKING:
     from pytest_reliability.evidence.components import Component
     from pytest_reliability.evidence.project import ProjectEvidence
     from pytest_reliability.evidence.sequences import SequenceEvidence
+    from pytest_reliability.forecast.outlook import Outlook
     from pytest_reliability.models.homogeneity import Homogeneity
     from pytest_reliability.models.operational import FailureProbability
 
 Decision = Literal["stop", "continue", "insufficient-evidence"]
 #: Why the forecast looks as far ahead as it does.
-HorizonBasis = Literal["given", "as-much-again", "rest-of-plan", "next-length"]
+HorizonBasis = Literal["given", "as-much-again", "rest-of-plan", "next-length", "next-year"]
 
 
 @dataclass(frozen=True)
@@ -96,6 +97,8 @@ class ProjectAnalysis:
     suggestion: Suggestion | None
     #: The families of models in which one has an estimate that does not go with the advice.
     dissenting: frozenset[str] = frozenset()
+    #: None without a git history.
+    outlook: Outlook | None = None
 
 
 @dataclass(frozen=True)
@@ -126,6 +129,12 @@ class Analysis:
     def models(self) -> tuple[ModelFit, ...]:
         """Every model's result."""
         return self.fits + tuple(fit for axis in self.efficiency for fit in axis.fits)
+
+    @property
+    def is_from_git(self) -> bool:
+        """Whether the headline rests on a git history."""
+        past = self.project.evidence.past if self.project else None
+        return past is not None and (self.data is past.by_date or self.data is past.by_tests)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON report, in plain values."""

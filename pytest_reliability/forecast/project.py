@@ -20,6 +20,7 @@ from pytest_reliability.forecast.analysis import (
     Suggestion,
 )
 from pytest_reliability.forecast.analyze import assemble, coverage_axes, default_horizon
+from pytest_reliability.forecast.past import with_past
 from pytest_reliability.forecast.predict import predict
 from pytest_reliability.forecast.regrouping import widened
 from pytest_reliability.models.trend import laplace
@@ -69,6 +70,7 @@ def analyze_project(evidence: ProjectEvidence, question: Question) -> Analysis:
     if data is not evidence.discovery:
         reason = "faults of shorter sequences say little about those of longer ones"
         fits = tuple(replace(f, reason=reason) if f.family == "recurrence" else f for f in fits)
+    analysis, outlook = with_past(replace(analysis, fits=fits), evidence, _outage(evidence, tests))
     advice = _qualified(analysis, evidence, sequences)
     project = ProjectAnalysis(
         evidence,
@@ -76,8 +78,9 @@ def analyze_project(evidence: ProjectEvidence, question: Question) -> Analysis:
         sequences,
         _suggestion(evidence.components, tests, question, advice),
         _dissenting(analysis, advice),
+        outlook,
     )
-    return replace(analysis, advice=advice, fits=fits, project=project)
+    return replace(analysis, advice=advice, project=project)
 
 
 def unavailable(problem: str, question: Question) -> Analysis:
@@ -141,7 +144,7 @@ def _qualified(
     advice = analysis.advice
     if advice.decision != "stop":
         return advice
-    if analysis.horizon_basis == "as-much-again":
+    if analysis.horizon_basis in ("as-much-again", "next-year"):
         for model in sequences:
             if model.advice and model.advice.decision == "continue":
                 name = model.evidence.model.name

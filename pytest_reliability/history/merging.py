@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from pytest_reliability.history import summary, tables
+from pytest_reliability.history import past_tables, summary, tables
 from pytest_reliability.history.database import Database, open_copy, open_for_writing
 from pytest_reliability.history.packing import Row, pack_text, unpack_text
 from pytest_reliability.history.records import runs_set_aside
@@ -61,6 +61,7 @@ def _summarise(database: Database, summarised: list[int], is_outdated: bool) -> 
 
 def _copy(source: Database, target: Database) -> None:
     """Copy the record, but not the summaries."""
+    past_tables.copy(source, target)
     baselines = [(at,) for at in tables.baselines(source)]
     target.executemany("INSERT OR IGNORE INTO baselines VALUES (?)", baselines)
     for ruling in tables.rulings(source):

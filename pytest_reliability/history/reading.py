@@ -11,9 +11,10 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from pytest_reliability.history import summary, tables
+from pytest_reliability.history import past_tables, summary, tables
 from pytest_reliability.history.database import Database, open_copy, open_in_place
 from pytest_reliability.history.packing import SECOND, fraction, pack_bitmap, pack_ids, unpack_ids
+from pytest_reliability.history.past_records import StoredPast
 from pytest_reliability.history.records import (
     Campaign,
     Change,
@@ -43,18 +44,20 @@ class Snapshot:
     latest: tuple[RunContents, ...]
     #: The documents that the details of ``latest``, and the campaign's ESG tests, refer to.
     documents: Mapping[str, Any]
+    #: The git history of each project in the store.
+    pasts: tuple[StoredPast, ...] = ()
 
     def outcomes(self) -> dict[int, int]:
         """Each test's last outcome in ``latest``."""
         return {test: o for shard in reversed(self.latest) for test, o in shard.outcomes.items()}
 
 
-def read_store(path: Path) -> Snapshot:
+def read_store(path: Path, *, git: bool = True) -> Snapshot:
     """Read a store without changing it, results of killed or running sessions included."""
     with closing(open_copy(path)) as database:
         with database.transaction():
             summary.seal(database)
-        return snapshot(database)
+        return snapshot(database, git=git)
 
 
 @dataclass(frozen=True)
@@ -83,13 +86,13 @@ def read_runs(path: Path) -> StoredRuns:
         )
 
 
-def read_run(path: Path, run: int) -> Snapshot:
+def read_run(path: Path, run: int, *, git: bool = True) -> Snapshot:
     """Read the campaign of a run that this machine has just finished writing."""
     with closing(open_in_place(path)) as database:
-        return snapshot(database, run)
+        return snapshot(database, run, git=git)
 
 
-def snapshot(database: Database, run: int | None = None) -> Snapshot:
+def snapshot(database: Database, run: int | None = None, *, git: bool = True) -> Snapshot:
     """Read the campaign of one run; by default the current one, with its last run's shards."""
     with database.transaction(write=False):
         starts = tables.baselines(database)
@@ -109,7 +112,9 @@ def snapshot(database: Database, run: int | None = None) -> Snapshot:
         digests.update(shard.run.details.sizes for shard in latest)
         digests.update(latest_models(campaign).values())
         documents = {name: tables.document(database, name) for name in digests if name}
-    return Snapshot(campaign, tuple(earlier), tuple(latest), documents)
+        states = past_tables.states(database).values() if git else ()
+        pasts = tuple(past_tables.stored_past(database, state) for state in states)
+    return Snapshot(campaign, tuple(earlier), tuple(latest), documents, pasts)
 
 
 def latest_models(campaign: Campaign) -> dict[str, str]:

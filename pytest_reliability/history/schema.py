@@ -103,6 +103,33 @@ CREATE TABLE outcomes (
     passed BLOB NOT NULL,               -- a bitmap of tests
     failed BLOB NOT NULL                -- ids of symptoms
 );
+
+-- The git history. It is part of the record, as a shallow clone cannot read it again.
+
+CREATE TABLE projects (
+    project TEXT PRIMARY KEY,           -- its folder in the repository, as a Python literal
+    body BLOB NOT NULL                  -- past_records.ProjectState as JSON
+);
+CREATE TABLE commits (                  -- some commits that were read together
+    reading TEXT NOT NULL,
+    first TEXT NOT NULL,                -- hash
+    size INTEGER NOT NULL,
+    body BLOB NOT NULL,                 -- each past_records.Commit as a JSON list
+    PRIMARY KEY (reading, first, size)
+);
+CREATE TABLE verdicts (
+    project TEXT NOT NULL,
+    hash TEXT NOT NULL,
+    is_known INTEGER NOT NULL,
+    body TEXT NOT NULL,                 -- past_records.Verdict as a JSON list
+    PRIMARY KEY (project, hash)
+) WITHOUT ROWID;
+CREATE TABLE origins (                  -- when the code that a fix changed was written
+    project TEXT NOT NULL,
+    hash TEXT NOT NULL,
+    at INTEGER,
+    PRIMARY KEY (project, hash)
+) WITHOUT ROWID;
 """
 
 #: Entry n turns format n into format n + 1. Append to change the schema; never edit an entry.

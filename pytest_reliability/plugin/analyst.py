@@ -110,7 +110,8 @@ def _serve() -> Conclusion:
         guard.note(run)
     else:
         with guard:
-            analysis = analyze_project(read_project(read_run(store, run), question.unit), question)
+            snapshot = read_run(store, run, git=question.git)
+            analysis = analyze_project(read_project(snapshot, question.unit), question)
     # Files are written even so: one left by an earlier run would be taken for this one's.
     written = analysis or unavailable(str(guard.problem), question)
     if all(report.path for report in reports):

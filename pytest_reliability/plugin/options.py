@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -22,6 +22,7 @@ _OPTIONS = (
     ("reliability-report", "KIND[:PATH]", "term (default), json, markdown or html. Repeatable."),
     ("reliability-source", "PKG", "Package or folder whose coverage to measure. Repeatable."),
     ("reliability-no-cov", None, "Do not measure coverage."),
+    ("reliability-no-git", None, settings.HELP["no-git"]),
     ("reliability-horizon", "N", settings.HELP["horizon"]),
     ("reliability-confidence", "P", settings.HELP["confidence"]),
     ("reliability-target", "N", settings.HELP["target"]),
@@ -45,6 +46,8 @@ class Options:
     sources: tuple[str, ...]
     coverage: bool
     question: Question
+    #: The start of a commit's hash -> whether it fixed a fault.
+    overrules: Mapping[str, bool]
     fresh: tuple[str, ...]
     #: None keeps pytest's order.
     seed: int | None
@@ -66,6 +69,8 @@ def declare(parser: pytest.Parser) -> None:
         else:
             group.addoption(f"--{name}", metavar=takes, help=text)
             parser.addini(twin, text)
+    for name, is_fix in settings.COMMIT_SETTINGS.items():
+        parser.addini(name, f"Commits that fixed {'a' if is_fix else 'no'} fault.", type="args")
 
 
 def enabled(config: pytest.Config) -> bool:
@@ -96,13 +101,18 @@ def read(config: pytest.Config) -> Options:
     """Check the options. A path is relative to where it was written: the shell or rootdir."""
     store = _parsed(config, "reliability_store", lambda text: Path(text).expanduser())
     question = {
-        "horizon": _parsed(config, "reliability_horizon", settings.whole_number(1)),
+        "git": not _raw(config, "reliability_no_git"),
         "confidence": _parsed(config, "reliability_confidence", settings.confidence),
         "target": _parsed(config, "reliability_target", settings.positive),
         "limit": _parsed(config, "reliability_fail_over", settings.limit),
         "unit": _parsed(config, "reliability_exposure", settings.unit),
     }
     given: dict[str, Any] = {key: value for key, value in question.items() if value is not None}
+    horizon = _parsed(config, "reliability_horizon", settings.horizon(settings.whole_number(1)))
+    try:
+        overrules = settings.overrules(lambda name: _raw(config, name))
+    except argparse.ArgumentTypeError as error:
+        raise pytest.UsageError(str(error)) from None
     return Options(
         store=_base(config, "reliability_store") / (store or settings.STORE),
         reports=tuple(
@@ -115,7 +125,8 @@ def read(config: pytest.Config) -> Options:
             name for names in _raw(config, "reliability_source") for name in names.split(",")
         ),
         coverage=not _raw(config, "reliability_no_cov"),
-        question=Question(**given),
+        question=Question(**given).looking(horizon),
+        overrules=overrules,
         fresh=tuple(_raw(config, "reliability_fresh")),
         seed=_parsed(config, "reliability_shuffle", settings.whole_number(0)),
         budget=_parsed(config, "reliability_budget", settings.whole_number(1)),

@@ -15,6 +15,7 @@ from pytest_reliability.history.records import Definition, Run, RunDetails
 from pytest_reliability.history.writing import RunWriter
 from pytest_reliability.plugin import early_stop
 from pytest_reliability.plugin.attempts import Attempt
+from pytest_reliability.plugin.git_history import update_past
 from pytest_reliability.plugin.isolation import clock
 from pytest_reliability.plugin.isolation.guard import Guard
 from pytest_reliability.plugin.isolation.mocks import isolated
@@ -76,6 +77,8 @@ class Recorder:
         run = Run(os.urandom(16).hex(), clock.now(), code, environment, details)
         self._database = open_for_writing(self._options.store)
         config.add_cleanup(lambda: None if self.in_forked_child else self._database.close())
+        if self._options.question.git:
+            update_past(self._database, project, self._options.overrules)
         self._writer = RunWriter(self._database, run)
         self._writer.update(installed=self._writer.attach(installed))
 

@@ -9,10 +9,8 @@ from typing import NamedTuple
 import pytest
 
 from pytest_reliability.sources.git import checkout_of
-from pytest_reliability.sources.project_roles import project_roles, read_roles
+from pytest_reliability.sources.project_roles import nearest_root, project_roles, read_roles
 from pytest_reliability.sources.roles import Roles
-
-_MARKERS = ("pytest.ini", "pytest.toml", "pyproject.toml", "tox.ini", "setup.cfg", "setup.py")
 
 
 class Project(NamedTuple):
@@ -32,7 +30,7 @@ def find_project(config: pytest.Config, sources: tuple[str, ...]) -> Project:
     if config.inipath and start.is_relative_to(config.inipath.parent):
         root = config.inipath.parent
     else:
-        root = _nearest_root(start) or (here if start.is_relative_to(here) else start)
+        root = nearest_root(start) or (here if start.is_relative_to(here) else start)
     if config.inipath is None:
         return Project(root, read_roles(root, sources))
     patterns, testpaths = config.getini("python_files"), config.getini("testpaths")
@@ -55,10 +53,3 @@ def _start(config: pytest.Config) -> Path:
         if inside := [folder for folder in folders if Path(folder).is_relative_to(home)]:
             return Path(os.path.commonpath(inside))
     return Path(folders[0]) if folders else here
-
-
-def _nearest_root(start: Path) -> Path | None:
-    for folder in (start, *start.parents):
-        if any(os.path.exists(folder / name) for name in (*_MARKERS, ".git")):
-            return folder
-    return None

@@ -13,7 +13,13 @@ from itertools import groupby
 from pytest_reliability.evidence.project import Fault, ProjectEvidence
 from pytest_reliability.forecast.analysis import Analysis
 from pytest_reliability.phrases import number, printable
-from pytest_reliability.report import project_wording, sequence_tables, tables, wording
+from pytest_reliability.report import (
+    past_wording,
+    project_wording,
+    sequence_tables,
+    tables,
+    wording,
+)
 from pytest_reliability.report.text import clipped
 
 #: Bytes. A comment on GitHub holds 65,536 characters; this leaves room for a few of the user's.
@@ -55,6 +61,8 @@ def _summary(analysis: Analysis) -> Iterator[str]:
     project = analysis.project
     yield from _item("Gate", wording.gate(analysis))
     yield from _item("Forecast", wording.headline(analysis))
+    for label, text in past_wording.rows(analysis):
+        yield from _item(label, text)
     yield from _item("Seen", project_wording.seen(analysis))
     if project:
         evidence = project.evidence

@@ -16,7 +16,7 @@ def this_run(evidence: ProjectEvidence) -> str:
     """What the latest run did."""
     run = evidence.run
     if not run.shards:
-        return "No run since the baseline."
+        return "" if evidence.past else "No run since the baseline."
     parts = [count(run.executed, "test"), f"{number(run.failed)} failed"]
     parts += [f"{number(run.skipped)} skipped"] if run.skipped else []
     parts += [f"in {run.shards} shards"] if run.shards > 1 else []
@@ -33,13 +33,16 @@ def this_run(evidence: ProjectEvidence) -> str:
 
 def seen(analysis: Analysis) -> str:
     """The evidence behind the forecast."""
-    data = analysis.data
+    project = analysis.project
+    data = project.evidence.discovery if project and analysis.is_from_git else analysis.data
     faults = count(data.faults, "distinct fault") if data.faults else "No fault"
     if not analysis.project:
         return f"{faults} in {amount(data.end, data.unit)}."
     evidence = analysis.project.evidence
     if not data.end and not evidence.faults:
-        return "Nothing yet."
+        return "" if evidence.past else "Nothing yet."
+    if analysis.is_from_git and not evidence.faults:
+        return ""  # the line on the run says as much
     text = f"{faults} found by {amount(data.end, data.unit)}"
     if evidence.runs > evidence.run.shards:
         text += (
@@ -143,6 +146,10 @@ def limits(analysis: Analysis) -> str:
         covered, why = analysis.data.coverage[-1][1] if analysis.data.coverage else None, ""
     text = f"The forecast is only about {'tests' if analysis.project else 'testing'} like "
     text += "those run." if analysis.project else "that recorded."
+    if analysis.project and analysis.is_from_git and (past := analysis.project.evidence.past):
+        text = "The forecast assumes work at the usual pace, and knows no fix that had no test."
+        if past.unverified:
+            text += " A deliberate change can pass for a fix; pytest-reliability past lists them."
     if covered is None:
         return f"{text} How much code no test reached is unknown{f': {why}' if why else ''}."
     if covered == 1:

@@ -9,11 +9,18 @@ from collections.abc import Iterator
 from pytest_reliability.evidence.project import ProjectEvidence
 from pytest_reliability.forecast.analysis import Analysis, ProjectAnalysis
 from pytest_reliability.phrases import number, printable
-from pytest_reliability.report import project_wording, sequence_tables, tables, wording
+from pytest_reliability.report import (
+    past_wording,
+    project_wording,
+    sequence_tables,
+    tables,
+    wording,
+)
 from pytest_reliability.report.text import clipped, columns
 
 _LABEL = 15
 _FAULTS_SHOWN = 3
+_HOTSPOTS = 15
 _SHORTEST_TITLE = 30
 
 
@@ -22,6 +29,14 @@ def render(analysis: Analysis, *, verbose: bool = False) -> str:
     # Logs and pipes have no width of their own, and are read in wide windows.
     width = max(shutil.get_terminal_size((120, 24)).columns, 60)
     return "\n".join(_Page(analysis, width).lines(verbose))
+
+
+def past_faults(analysis: Analysis) -> str:
+    """The table of the faults in a git history, and a blank line. Empty if there is none."""
+    outlook = analysis.project.outlook if analysis.project else None
+    if outlook is None or not outlook.evidence.faults:
+        return ""
+    return "\n".join([*_table(past_wording.faults(outlook)), "", ""])
 
 
 class _Page:
@@ -34,6 +49,8 @@ class _Page:
         yield from self._row("Advice", wording.advice(analysis))
         yield from self._row("Gate", wording.gate(analysis))
         yield from self._row("Forecast", wording.headline(analysis))
+        for label, text in past_wording.rows(analysis):
+            yield from self._row(label, text)
         yield from self._row("Seen", project_wording.seen(analysis))
         if project and not verbose:
             yield from self._worst_faults(project.evidence)
@@ -118,6 +135,13 @@ class _Page:
             yield f"  {fault.id}  {printable(fault.title)}"
             indent = " " * (len(fault.id) + 4)
             yield f"{indent}{tables.state(fault)}: {printable(fault.tests[0])}{more}"
+        if (outlook := self._analysis.project.outlook) and outlook.evidence.faults:
+            for title, table in (
+                ("Faults in the git history", past_wording.faults(outlook)),
+                ("The forecast at each release", past_wording.releases(outlook)),
+                ("Where the next faults are likely", past_wording.hotspots(outlook, _HOTSPOTS)),
+            ):
+                yield from ("", title, *_table(table)) if table.rows else ()
         if evidence.excused:
             yield from ("", "Not counted")
         for each in evidence.excused:

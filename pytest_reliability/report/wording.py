@@ -28,6 +28,8 @@ def horizon(analysis: Analysis) -> str:
         return f"the {amount(ahead, unit)} not yet run"
     if analysis.horizon_basis == "next-length":
         return f"the {amount(ahead, unit)} of the next sequence length"
+    if analysis.horizon_basis == "next-year":
+        return "the next twelve months"
     is_tests = analysis.project and unit == "tests"
     return amount(ahead, unit, more=True) + (" like these" if is_tests else " of testing")
 
@@ -46,7 +48,8 @@ def headline(analysis: Analysis) -> str:
     if not analysis.data.faults and forecast.horizon:
         text = f"could still find up to {count(forecast.upper, 'fault')}"
     else:
-        text = f"would find {about(forecast.expected, 'new fault')}"
+        verb = "should bring" if analysis.is_from_git and analysis.data.start else "would find"
+        text = f"{verb} {about(forecast.expected, 'new fault')}"
     text = f"{ahead[0].upper()}{ahead[1:]} {text} ({interval(forecast)})."
     is_thin = analysis.advice.decision == "insufficient-evidence"
     return f"{text} This is only a rough guide." if is_thin else text
@@ -126,6 +129,8 @@ def _growth(fits: Sequence[ModelFit], analysis: Analysis) -> str:
     trend = TRENDS[analysis.trend.direction]
     if analysis.data.batches:
         trend = f"in the order run, {trend}"
+    elif analysis.is_from_git:
+        trend = f"over the whole history, {trend}"
     return f"{_span(good)}, from the {len(good)} of {len(fits)} that fit; {trend}."
 
 

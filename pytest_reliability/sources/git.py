@@ -5,12 +5,12 @@ from __future__ import annotations
 import os
 import re
 import shlex
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from subprocess import DEVNULL, PIPE, Popen, TimeoutExpired
 from tempfile import TemporaryFile
-from typing import IO
+from typing import IO, NamedTuple
 
 from pytest_reliability.errors import ReliabilityError
 
@@ -23,6 +23,7 @@ _SETTINGS = {
 }
 #: A git hook is given these, relative to a folder that need not be ours.
 HOOK_VARIABLES = ("GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_PREFIX")
+_SUBMODULE = "160000"
 _CHUNK = 1 << 16
 
 
@@ -54,7 +55,7 @@ def git(folder: Path, *arguments: str, feed: bytes = b"", seconds: float = 60) -
     return out
 
 
-def fields(folder: Path, *arguments: str) -> Iterator[bytes]:
+def fields(folder: Path, *arguments: str) -> Generator[bytes, None, None]:
     """The NUL-separated output of a command as it comes. Closing the iterator ends the command."""
     with TemporaryFile() as errors, _start(folder, arguments, errors) as process:
         assert process.stdout
@@ -66,6 +67,25 @@ def fields(folder: Path, *arguments: str) -> Iterator[bytes]:
             errors.seek(0)
             raise _failure(errors.read())
         yield rest
+
+
+class File(NamedTuple):
+    """An entry of a git tree."""
+
+    mode: str
+    id: str
+
+
+def tree(root: Path, commit: str) -> dict[str, File]:
+    """The files that a commit has in ``root``, by their path from there."""
+    files = {}
+    for line in filter(None, fields(root, "ls-tree", "-r", "-z", commit)):
+        about, _, name = line.partition(b"\t")
+        mode, _, blob = about.decode().split()
+        path = os.fsdecode(name)
+        if mode != _SUBMODULE and {"", "..", ".git"}.isdisjoint(path.lower().split("/")):
+            files[path] = File(mode, blob)
+    return files
 
 
 class Objects:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import configparser
+import os
 import re
 import shlex
 import sys
@@ -31,7 +32,21 @@ _SETTINGS_FILES = (
 _NAMED_FOR_TESTS = re.compile(
     r"tests?|testing|specs?|checks|qa|e2e|unit|integration|functional|acceptance|features|t"
 )
+_MARKERS = ("pytest.ini", "pytest.toml", "pyproject.toml", "tox.ini", "setup.cfg", "setup.py")
 _FILES_LOOKED_AT = 500
+
+
+def nearest_root(start: Path) -> Path | None:
+    """The nearest folder, from ``start`` upwards, in which a project begins."""
+    for folder in (start, *start.parents):
+        if any(os.path.exists(folder / name) for name in (*_MARKERS, ".git")):
+            return folder
+    return None
+
+
+def read_words(root: Path, setting: str) -> list[str]:
+    """The value of one of the pytest settings in a folder, as a list."""
+    return _words(_settings(root), setting)
 
 
 def read_roles(root: Path, sources: Iterable[str] = ()) -> Roles:

@@ -8,6 +8,7 @@ from typing import Any
 
 from pytest_reliability.evidence.project import Excused, Fault
 from pytest_reliability.forecast.analysis import ProjectAnalysis
+from pytest_reliability.forecast.document.past import past_keys
 from pytest_reliability.forecast.document.sequences import sequence_keys
 from pytest_reliability.forecast.document.values import fields, forecast_fields
 from pytest_reliability.history.records import Ruling
@@ -22,6 +23,7 @@ def no_project_keys() -> dict[str, Any]:
         "run": fields(None, _RUN),
         "regression": None,
         "test_next": None,
+        "past": None,
         "grouping": None,
         **lists,
     }
@@ -40,6 +42,7 @@ def project_keys(project: ProjectAnalysis) -> dict[str, Any]:
             "trend": asdict(regression.trend),
             "forecast": forecast_fields(regression.forecast),
         },
+        "past": project.outlook and past_keys(project.outlook),
         "test_next": project.suggestion and project.suggestion.component.name,
         "faults": [fault_keys(fault) for fault in evidence.faults],
         "grouping": {"fewest": min(counts), "most": max(counts)},

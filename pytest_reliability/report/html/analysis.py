@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from pytest_reliability.forecast.analysis import Analysis
-from pytest_reliability.report import project_wording, wording
+from pytest_reliability.report import past_wording, project_wording, wording
 from pytest_reliability.report.html import discovery, project
+from pytest_reliability.report.html.git_history import history_section
 from pytest_reliability.report.html.hindsight import past_section
 from pytest_reliability.report.html.page import Facts, Page, Strong
 
@@ -19,6 +20,7 @@ def analysis_page(analysis: Analysis) -> Page:
     """The advice first, then the evidence from the most telling to the most detailed."""
     sections = [
         discovery.forecast_section(analysis),
+        history_section(analysis),
         discovery.models_section(analysis),
         discovery.trend_section(analysis),
         discovery.coverage_section(analysis),
@@ -50,6 +52,7 @@ def _answer(analysis: Analysis) -> str:
 def _facts(analysis: Analysis) -> list[tuple[str, str]]:
     rows = [
         ("Forecast", wording.headline(analysis)),
+        *past_wording.rows(analysis),
         ("Seen", project_wording.seen(analysis)),
     ]
     if analysis.project:

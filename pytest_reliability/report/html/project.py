@@ -85,7 +85,7 @@ def components_section(analysis: Analysis) -> Section:
         return Section("Components", _file_components(analysis))
     evidence = analysis.project.evidence
     blocks: list[Block] = []
-    if len(evidence.components) > 1 and analysis.forecast:
+    if len(evidence.components) > 1 and analysis.forecast and not analysis.is_from_git:
         tests = sum(batch.tests for batch in evidence.discovery.batches)
         budget = round(analysis.forecast.horizon * tests / analysis.data.end)
         ranked = sorted(evidence.components, key=lambda part: -part.data.faults)

@@ -1,0 +1,77 @@
+"""Where the next faults are likely to be: in functions that were fixed or changed before."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from pytest_reliability.evidence.past import Work
+
+#: The ranking ends at this share of the product's lines.
+SHARE = 0.2
+
+
+@dataclass(frozen=True)
+class Weights:
+    """What was chosen on real histories; benchmarks/past_hotspots.py repeats the choice."""
+
+    #: A commit counts half after so many days.
+    half_life: float = 1460
+    #: What another change counts beside a fix, and a file's record beside a function's own.
+    change: float = 0.25
+    file: float = 0.3
+    #: Lines added to each function, or the shortest would always come first.
+    padding: float = 10
+
+
+CHOSEN = Weights()
+_FILE_PADDING = 100
+
+
+@dataclass(frozen=True)
+class Hotspot:
+    """A function or a class; without a name, a file's other lines."""
+
+    path: str
+    name: str
+    lines: int
+    #: How many past fixes changed it.
+    fixes: int
+
+
+def hotspots(
+    work: Iterable[Work], sizes: Mapping[str, Mapping[str, int]], weights: Weights = CHOSEN
+) -> tuple[Hotspot, ...]:
+    """The fifth of the code with the most fixes and changes for its size, the likeliest first."""
+    fixes: Counter[tuple[str, str]] = Counter()
+    by_function: dict[tuple[str, str], float] = {}
+    by_file: dict[str, float] = {}
+    for days_ago, is_fix, _, code in work:
+        weight = 0.5 ** (days_ago / weights.half_life) * (1 if is_fix else weights.change)
+        functions = [(path, name) for path, names in code.items() for name in names]
+        # Beside a function, a file's top level changes mostly in its imports and exports.
+        functions = [function for function in functions if function[1]] or functions
+        for path in code:
+            by_file[path] = by_file.get(path, 0) + weight / len(code)
+        for function in functions:
+            by_function[function] = by_function.get(function, 0) + weight / len(functions) ** 0.5
+            fixes[function] += is_fix
+
+    densities = []
+    for path, lines in sizes.items():
+        shared = weights.file * by_file.get(path, 0) / (sum(lines.values()) + _FILE_PADDING)
+        densities += [
+            (shared + by_function.get((path, name), 0) / (size + weights.padding), path, name, size)
+            for name, size in lines.items()
+            if size
+        ]
+    room, chosen = SHARE * sum(size for *_, size in densities), []
+    for density, path, name, size in sorted(densities, key=lambda each: (-each[0], *each[1:])):
+        if room <= 0 or not density:
+            break
+        room -= size
+        chosen.append((-density * size, path, name, size))
+    return tuple(
+        Hotspot(path, name, size, fixes[path, name]) for _, path, name, size in sorted(chosen)
+    )

@@ -1,0 +1,86 @@
+"""What the history stores of a project's git commits."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Literal, NamedTuple
+
+
+class Verdict(NamedTuple):
+    """What running a commit's tests on its parent's code and on its own showed.
+
+    ``fault``: some failed before and pass after. ``feature``: some did so for want of a name or
+    an argument. ``neither``: none did. ``unknown``: they could not be run, for the ``reason``.
+    """
+
+    kind: Literal["fault", "feature", "neither", "unknown"]
+    reason: str = ""
+    #: Node ids of tests that show the fault.
+    tests: tuple[str, ...] = ()
+    #: The fingerprint of the packages it was tried with. With others it is worth trying again.
+    environment: str = ""
+
+
+class Commit(NamedTuple):
+    """One commit on a project's first-parent line. Paths start at the project's folder."""
+
+    hash: str
+    #: Empty for the first commit.
+    parent: str
+    #: When it was committed and when it was written, in seconds since the epoch.
+    at: int
+    authored: int
+    #: False if it changed only other projects of the same repository.
+    is_own: bool = False
+    #: How many test functions it added.
+    new_tests: int = 0
+    #: Whether the product and its tests changed together, and whether the rule sees a fix in that.
+    is_candidate: bool = False
+    is_fix: bool = False
+    #: Whether its tests use a name that it gave the product.
+    has_new_name: bool = False
+    #: What a trailer in its message says about that.
+    trailer: bool | None = None
+    #: Whether it changed the product and calls itself a fix.
+    claims_fix: bool = False
+    title: str = ""
+    #: The test functions that it added, then those that it edited, as ``path::Class::name``.
+    tests: Sequence[str] = ()
+    #: For each file of the product that it changed: the functions, where they are known.
+    code: Mapping[str, Sequence[str]] = {}
+    #: Old path -> new path.
+    renames: Mapping[str, str] = {}
+
+
+class ProjectState(NamedTuple):
+    """A project as it was last seen in git."""
+
+    #: Its folder in the repository: empty, or ending in a slash.
+    project: str
+    #: Names the rule and the settings by which its commits were read.
+    reading: str
+    #: When it was seen, in seconds since the epoch.
+    seen: float
+    #: The commit that was checked out, and its time. Empty and 0 if git would not say.
+    head: str = ""
+    head_at: int = 0
+    #: Why the history could not be read to its beginning, with the remedy.
+    problem: str = ""
+    #: The name and the commit's time of each release, oldest first.
+    releases: Sequence[tuple[str, int]] = ()
+    #: The start of a commit's hash -> whether the user's settings call it a fix.
+    overrules: Mapping[str, bool] = {}
+    #: Whether the latest fixes have all been blamed.
+    is_blamed: bool = False
+    #: Each module of the product -> its git id, and the lines of each of its functions.
+    modules: Mapping[str, tuple[str, Mapping[str, int]]] = {}
+
+
+class StoredPast(NamedTuple):
+    """All that is known of one project's commits, by their hashes."""
+
+    state: ProjectState
+    commits: Mapping[str, Commit]
+    verdicts: Mapping[str, Verdict]
+    #: When the code that a fix changed was written. None if blame could not tell.
+    origins: Mapping[str, int | None]

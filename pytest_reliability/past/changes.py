@@ -1,0 +1,222 @@
+"""What one commit did to the product and to its tests, function by function."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple
+
+from pytest_reliability.past.log import FileChange
+from pytest_reliability.past.outline import MODULE, code_lines, essence, outline, without_prose
+from pytest_reliability.sources.git import Objects
+from pytest_reliability.sources.roles import Role, Roles
+
+#: Bytes. A larger file is generated or is data, and is not looked into.
+LARGEST_FILE = 1_500_000
+#: A commit's functions beyond this many are counted but not named, which bounds the memory.
+_MOST_NAMED = 2_000
+_CACHED_FILES = 64
+
+_TEST_NAME = re.compile(r"(.*\.)?(test|it_|should_|runTest)[^.]*")
+_WORD = re.compile(r"[A-Za-z_]\w*")
+_KEYWORD = re.compile(r"(\w+)=(?!=)")
+_SIGNATURE = re.compile(r"def +\w+ *\((.*?)\) *(?:->[^\n]*)?:", re.DOTALL)
+_PARAMETER = re.compile(r"(?:^|,)\s*(\w+)\s*(?=[:=,]|$)")
+_ASSIGNED = re.compile(r"^(?:self\.)?(\w+) *(?::[^=]+)?=(?!=)")
+_IMPORT = re.compile(r"(from \S+ )?import |[\w ,]*\)?$")
+
+
+class Place(NamedTuple):
+    """A function or a class in a file, or with the name MODULE the rest of the file."""
+
+    path: str
+    name: str
+
+
+@dataclass
+class Changes:
+    """Comments, docstrings, and tests that were only moved or reformatted are no change."""
+
+    #: Test functions that are new, and those that were edited.
+    added_tests: list[Place] = field(default_factory=list)
+    edited_tests: list[Place] = field(default_factory=list)
+    #: Test modules that changed outside their test functions, and other files of the tests.
+    edited_modules: list[str] = field(default_factory=list)
+    data_files: list[str] = field(default_factory=list)
+    #: Lines of code that the tests gained and lost, and how many test functions they lost.
+    test_lines_added: int = 0
+    test_lines_removed: int = 0
+    removed_tests: int = 0
+    #: The product's functions that were edited, and those that are new.
+    edited_code: list[Place] = field(default_factory=list)
+    added_code: list[Place] = field(default_factory=list)
+    #: Names of functions, classes, attributes and arguments that the product did not have, and
+    #: that the tests' new lines use.
+    new_names_used: set[str] = field(default_factory=set)
+
+    @property
+    def changes_tests(self) -> bool:
+        """Whether the tests check anything that they did not before."""
+        return bool(self.added_tests or self.edited_tests or self.edited_modules or self.data_files)
+
+    @property
+    def is_candidate(self) -> bool:
+        """Whether product and tests changed together, as they do in a fix with its test."""
+        return self.changes_tests and bool(self.edited_code or self.added_code)
+
+
+class _Edit(NamedTuple):
+    """One section before and after, as lines of code. None where it is not there."""
+
+    place: Place
+    old: list[str] | None
+    new: list[str] | None
+
+
+class ChangeReader:
+    """Reads the changes of one commit after another."""
+
+    def __init__(self, objects: Objects, roles: Roles) -> None:
+        self._objects = objects
+        self.role = lru_cache(maxsize=1 << 14)(roles.of)
+        self.outline = lru_cache(maxsize=_CACHED_FILES)(self._outline)
+
+    def read(self, files: Sequence[FileChange]) -> Changes:
+        """What the files of one commit come to. Unless a test changed, nothing is looked into."""
+        changes = Changes()
+        words, keywords = self._read_tests(self._of_role(files, "test"), changes)
+        if changes.changes_tests:
+            self._read_product(self._of_role(files, "product"), words, keywords, changes)
+        return changes
+
+    def _of_role(self, files: Sequence[FileChange], role: Role) -> list[FileChange]:
+        return [file for file in files if file.id != file.old_id and self.role(file.path) == role]
+
+    def _read_tests(self, files: list[FileChange], changes: Changes) -> tuple[set[str], set[str]]:
+        """Gives the words of the tests' new lines, and the keyword arguments among them."""
+        words: set[str] = set()
+        keywords: set[str] = set()
+        added: list[tuple[Place, int]] = []
+        gone: Counter[str | int] = Counter()
+        for file in files:
+            if not file.path.endswith(".py"):
+                changes.data_files += [file.path] if file.id else []
+                continue
+            for place, old, new in self._edits(file, essence):
+                is_test = _TEST_NAME.fullmatch(place.name)
+                before, after = set(old or ()), set(new or ())
+                gained = [line for line in new or () if line not in before]
+                changes.test_lines_added += len(gained)
+                changes.test_lines_removed += len(before - after)
+                if len(words) < 100 * _MOST_NAMED:
+                    words.update(_WORD.findall(text := "\n".join(gained)))
+                    keywords.update(_KEYWORD.findall(text))
+                if new is None:
+                    if is_test and old:
+                        changes.removed_tests += 1
+                        gone.update((_short(place), _body(old)))
+                elif is_test and old is None:
+                    added.append((place, _body(new)))
+                elif is_test:
+                    changes.edited_tests.append(place)
+                elif _is_more_than_imports(gained) and file.path not in changes.edited_modules[-1:]:
+                    changes.edited_modules.append(file.path)
+        for place, body in added:
+            if gone[body] > 0:  # moved or renamed
+                gone[body] -= 1
+                changes.removed_tests -= 1
+            elif gone[_short(place)] > 0:  # moved, and edited on the way
+                gone[_short(place)] -= 1
+                changes.removed_tests -= 1
+                changes.edited_tests.append(place)
+            else:
+                changes.added_tests.append(place)
+        return words, keywords
+
+    def _read_product(
+        self, files: list[FileChange], words: set[str], keywords: set[str], changes: Changes
+    ) -> None:
+        defined: set[str] = set()
+        known: set[str] = set()
+        for file in files:
+            if not file.path.endswith(".py"):
+                side = changes.edited_code if file.old_id else changes.added_code
+                side += [] if file.path.endswith(".pyi") else [Place(file.path, MODULE)]
+                continue
+            if not file.old_id or file.path != file.old_path:
+                defined.add(_module_name(file.path))
+            if file.old_id:
+                known.add(_module_name(file.old_path))
+            for place, old, new in self._edits(file, code_lines):
+                if old is not None:
+                    known.update({_short(place)} | _attributes(place, old) & words)
+                if new is None:
+                    continue
+                side = changes.added_code if old is None else changes.edited_code
+                side += [place] if len(side) < _MOST_NAMED else []
+                defined.update(({_short(place)} | _attributes(place, new)) & words)
+                if old is not None:
+                    changes.new_names_used |= (_parameters(new) - _parameters(old)) & keywords
+                    defined.update((_imported(new) - _imported(old)) & words)
+                    known.update(_imported(old) & words)
+        changes.new_names_used |= (defined & words) - known
+
+    def _edits(self, file: FileChange, form: Callable[[str], object]) -> Iterator[_Edit]:
+        """The sections whose code differs in a given ``form``."""
+        after, before = self.outline(file.id), self.outline(file.old_id)
+        for name in {**before, **after}:
+            if (old := before.get(name)) != (new := after.get(name)):
+                old, new = old and without_prose(old), new and without_prose(new)
+                if old is None or new is None or (old != new and form(old) != form(new)):
+                    yield _Edit(Place(file.path, name), _lines(old), _lines(new))
+
+    def text(self, blob: str) -> str:
+        """A file's text, which is empty if the file is too large."""
+        text = self._objects.read(blob, LARGEST_FILE).decode("utf-8-sig", "replace")
+        return text.replace("\r\n", "\n") if "\r" in text else text
+
+    def _outline(self, blob: str) -> dict[str, str]:
+        return outline(self.text(blob)) if blob else {}
+
+
+def _lines(code: str | None) -> list[str] | None:
+    return None if code is None else [line.lstrip() for line in code_lines(code)]
+
+
+def _short(place: Place) -> str:
+    return place.name.rpartition(".")[2]
+
+
+def _module_name(path: str) -> str:
+    return path.removesuffix(".py").removesuffix("/__init__").rpartition("/")[2]
+
+
+def _body(lines: list[str]) -> int:
+    """Equal for two functions that differ only in their names."""
+    return hash(tuple(line for line in lines if not line.startswith(("def ", "async def "))))
+
+
+def _is_more_than_imports(lines: list[str]) -> bool:
+    return not all(map(_IMPORT.match, lines))
+
+
+def _parameters(lines: list[str]) -> set[str]:
+    text = "\n".join(lines)
+    return {name for found in _SIGNATURE.findall(text) for name in _PARAMETER.findall(found)}
+
+
+def _attributes(place: Place, lines: list[str]) -> set[str]:
+    """The names that a section gives its module, its class or an instance."""
+    is_function = any(line.startswith(("def ", "async def ")) for line in lines)
+    return {
+        match[1]
+        for line in lines
+        if (not is_function or line.startswith("self.")) and (match := _ASSIGNED.match(line))
+    }
+
+
+def _imported(lines: list[str]) -> set[str]:
+    return {word for line in lines if line.startswith("from .") for word in _WORD.findall(line)[2:]}

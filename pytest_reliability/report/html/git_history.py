@@ -1,0 +1,65 @@
+"""The section of a git history: faults against dates, releases, and the likely places."""
+
+from __future__ import annotations
+
+from pytest_reliability.forecast.analysis import Analysis
+from pytest_reliability.forecast.outlook import Outlook
+from pytest_reliability.phrases import count
+from pytest_reliability.report import past_wording
+from pytest_reliability.report.html import axes
+from pytest_reliability.report.html.chart import Chart, Series
+from pytest_reliability.report.html.page import Block, Folded, Heading, Note, Section
+from pytest_reliability.report.tables import Table
+
+_HOTSPOTS = 15
+_FAULTS = 500
+
+
+def history_section(analysis: Analysis) -> Section:
+    """Empty without a git history, or if that shows no fault."""
+    outlook = analysis.project.outlook if analysis.project else None
+    if outlook is None or not outlook.evidence.faults:
+        return Section("Git history", [])
+    blocks: list[Block] = [*_against_dates(outlook)]
+    if outlook.releases:
+        blocks += [
+            Heading("The forecast at each release"),
+            past_wording.releases(outlook),
+            f"The gate looks at the top of the range. A limit of {outlook.suggested_limit} passes "
+            "today with room for ordinary fixes, and fails if faults come clearly faster.",
+        ]
+    if outlook.hotspots:
+        blocks += [
+            Heading("Where the next faults are likely"),
+            past_wording.hotspots(outlook, _HOTSPOTS),
+            Note("Functions are ranked by their fixes and other changes; recent ones count more."),
+        ]
+    table = past_wording.faults(outlook)
+    newest = Table(table.header, table.rows[::-1][:_FAULTS], table.align)
+    title = (
+        f"The latest {_FAULTS} fixes"
+        if len(table.rows) > _FAULTS
+        else count(len(table.rows), "fixed fault")
+    )
+    return Section("Git history", [*blocks, Folded(title, [newest])])
+
+
+def _against_dates(outlook: Outlook) -> list[Chart]:
+    data = outlook.evidence.by_date
+    if data.start is None:
+        return []
+    steps = [(0.0, 0), *((day, n) for n, day in enumerate(data.times, 1)), (data.end, data.faults)]
+    marks = [(day, data.faults_by(day)) for _, day in outlook.evidence.releases]
+    series = [Series("Faults", steps, "steps")]
+    series += [Series("Releases", marks, "dots", "solid")] if marks else []
+    last = outlook.last_release
+    return [
+        Chart(
+            axes.dates(data.start, data.end),
+            axes.rounded("Faults, in total", data.faults, whole=True),
+            series,
+            "Each step is a commit that changed wrong behaviour and came with a test for it. "
+            "A line that flattens means that faults are getting rarer, or that work has slowed.",
+            divider=(last.day, last.name) if last else None,
+        )
+    ]

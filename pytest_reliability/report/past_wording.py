@@ -1,0 +1,156 @@
+"""What a git history shows, in sentences. The rules of `wording` apply."""
+
+from __future__ import annotations
+
+from pytest_reliability.forecast.analysis import Analysis
+from pytest_reliability.forecast.hotspots import Hotspot
+from pytest_reliability.forecast.outlook import AtRelease, Outlook
+from pytest_reliability.phrases import about, count, number, rough
+from pytest_reliability.report.tables import Table
+from pytest_reliability.report.wording import interval
+
+_HOTSPOTS_NAMED = 3
+_CHANGES = {"rising": "rising", "falling": "falling", "none": "no clear change"}
+
+
+def rows(analysis: Analysis) -> list[tuple[str, str]]:
+    """(label, sentence) for what the history adds to the headline."""
+    outlook = analysis.project.outlook if analysis.project else None
+    if outlook is None:
+        return []
+    return [
+        ("Next year", "" if analysis.data is outlook.evidence.by_date else _year(outlook)),
+        ("In the code", residual(outlook)),
+        ("Git history", _history(outlook, analysis.advice.reason)),
+        ("Last release", _since_release(outlook)),
+        ("Likely in", _places(outlook)),
+    ]
+
+
+def residual(outlook: Outlook) -> str:
+    """How many of the forecast faults need no further change to be there."""
+    part = outlook.residual
+    if part is None or not outlook.evidence.by_date.faults:
+        return ""
+    text = (
+        f"About {number(rough(part.expected))} of those should be in today's code already "
+        f"(range: {part.lower:,} to {part.upper:,})"
+    )
+    if part.median_days is None:
+        return f"{text}, going by other projects; pytest-reliability past dates this one's faults."
+    fixed = "The last fault" if part.dated == 1 else f"Half of the last {part.dated} faults"
+    return f"{text}. {fixed} had lain hidden for {duration(part.median_days)} or more."
+
+
+def duration(days: float) -> str:
+    """``3 days``, ``5 months``, ``6 years``."""
+    if days < 60:
+        return count(round(days), "day")
+    return (
+        count(round(days / 30.44), "month") if days < 700 else count(round(days / 365.25), "year")
+    )
+
+
+def place(hotspot: Hotspot) -> str:
+    """A function with its file."""
+    return f"{hotspot.path}::{hotspot.name}" if hotspot.name else hotspot.path
+
+
+def faults(outlook: Outlook) -> Table:
+    """The fixes, oldest first."""
+    return Table(
+        ("Date", "Commit", "Verified", "Title"),
+        tuple(
+            (str(fault.date), fault.commit[:10], "yes" if fault.verified else "-", fault.title)
+            for fault in outlook.evidence.faults
+        ),
+        "<<<<",
+    )
+
+
+def releases(outlook: Outlook) -> Table:
+    """The forecast at each of the latest releases, beside what then came."""
+
+    def row(release: AtRelease) -> tuple[str, ...]:
+        forecast = release.forecast
+        return (
+            release.name,
+            str(outlook.evidence.by_date.day_of(release.day)),
+            number(rough(forecast.expected)),
+            f"{forecast.lower:,} to {forecast.upper:,}",
+            "-" if release.found is None else number(release.found),
+        )
+
+    header = ("Release", "Date", "Expected", "Range", "Then found")
+    return Table(header, tuple(map(row, outlook.releases)), "<<>>>")
+
+
+def hotspots(outlook: Outlook, most: int) -> Table:
+    """The likeliest places."""
+    rows = tuple((place(h), number(h.lines), number(h.fixes)) for h in outlook.hotspots[:most])
+    return Table(("Function", "Lines", "Past fixes"), rows, "<>>")
+
+
+def _year(outlook: Outlook) -> str:
+    if (forecast := outlook.forecast) is None:
+        return ""
+    found = about(forecast.expected, "new fault")
+    return f"At the project's own pace, twelve months should bring {found} ({interval(forecast)})."
+
+
+def _history(outlook: Outlook, already_said: str) -> str:
+    past = outlook.evidence
+    data, fixed = past.by_date, len(past.faults)
+    parts = []
+    if past.commits:
+        found = count(fixed, "fault") if fixed else "No fault"
+        text = (
+            f"{found} fixed with a test in {duration(data.end)} ({count(past.commits, 'commit')})"
+        )
+        if fixed and (tests := round(past.by_tests.end / fixed)) > 1:
+            text += f", 1 for every {number(tests)} new tests"
+        more = f"; recorded runs add {number(past.only_recorded)}" if past.only_recorded else ""
+        parts.append(f"{text}{more if outlook.forecast else ''}.")
+    if data.faults and outlook.year_before is not None:
+        parts.append(
+            f"{number(outlook.last_year)} in the last twelve months and "
+            f"{number(outlook.year_before)} in the twelve before: {_CHANGES[outlook.change]}."
+        )
+    if past.commits and not outlook.forecast:
+        parts.append("That is too short to forecast from.")
+    if past.overruled:
+        parts.append(f"Your trailers and settings decide {count(past.overruled, 'commit')}.")
+    if past.lag:
+        parts.append(f"It is known up to {data.day_of(data.end)} only: {past.lag}.")
+    if past.problem and past.problem not in already_said:
+        parts.append(f"{'The rest is' if past.commits else 'It is'} missing: {past.problem}.")
+    return " ".join(parts)
+
+
+def _since_release(outlook: Outlook) -> str:
+    release, today = outlook.last_release, outlook.forecast
+    if release is None or today is None:
+        return ""
+    then, data = release.forecast, outlook.evidence.by_date
+    since = count(data.faults - data.faults_by(release.day), "fault")
+    return (
+        f"Since {release.name} ({data.day_of(release.day)}): {since}. The forecast "
+        f"{_moved(rough(then.expected), rough(today.expected))}, and the top of its range "
+        f"{_moved(then.upper, today.upper)}."
+    )
+
+
+def _moved(before: float, now: float) -> str:
+    if before == now:
+        return f"stayed at {number(now)}"
+    return f"{'rose' if now > before else 'fell'} from {number(before)} to {number(now)}"
+
+
+def _places(outlook: Outlook) -> str:
+    if not (outlook.hotspots and outlook.forecast):
+        return ""
+    files: dict[str, list[str]] = {}
+    for hotspot in outlook.hotspots[:_HOTSPOTS_NAMED]:
+        files.setdefault(hotspot.path, []).append(hotspot.name or "its top level")
+    named = "; ".join(f"{path} ({', '.join(names)})" for path, names in files.items())
+    return f"{named}: fixed and changed most."
