@@ -4,11 +4,12 @@ import ast
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-SHARED = {"errors", "settings", "phrases", "failure_data"}
+SHARED = {"errors", "settings", "phrases", "failure_data", "progress"}
 LAYERS = [
     "sources",
     "capture",
     "history",
+    "past",
     "importers",
     "grouping",
     "evidence",

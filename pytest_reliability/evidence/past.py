@@ -158,7 +158,7 @@ class _Project:
 
     def _gaps(self, line: Line) -> tuple[str, str]:
         state = self._past.state
-        cause = state.problem or "reading it was interrupted; run pytest-reliability past"
+        cause = state.problem or "the store lacks some commits; run pytest-reliability past"
         if line.is_whole and line.is_current:
             return "", ""
         is_recent = (state.head_at or state.seen) - self.end <= _STALE_DAYS * DAY

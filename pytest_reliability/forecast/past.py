@@ -123,7 +123,8 @@ def _still_finding(ahead: Outlook, *, has_gate: bool) -> str:
         text = "The history does not yet show that the faults have run out."
     if has_gate or ahead.evidence.problem:
         return text
-    return f"{text} To fail CI if that gets worse, add --reliability-fail-over={ahead.suggested_limit}."
+    option = f"--reliability-fail-over={ahead.suggested_limit}"
+    return f"{text} To fail CI if that gets worse, add {option}."
 
 
 def _advised(analysis: Analysis, advice: Advice) -> Analysis:

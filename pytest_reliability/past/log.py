@@ -13,7 +13,7 @@ from pytest_reliability.sources import git
 
 _FORMAT = "--format=%H t%ct t%at %P%x00%B"
 # These keep the user's settings from changing what is printed.
-_PLAIN = ("-z", "--no-color", "--no-notes", "--encoding=UTF-8")
+_PLAIN = ("-z", "--no-color", "--no-notes")
 _FILES = ("--raw", "--root", "--no-abbrev", "--relative", "-M", "-l200", f"-O{os.devnull}")
 _FIRST_PARENT = ("-c", "log.diffMerges=separate", "log", "--first-parent", "-m")
 _MERGE = re.compile(r"Merge (pull request|branch|remote|tag|commit|PR)\b")

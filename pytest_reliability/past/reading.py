@@ -29,6 +29,7 @@ SHALLOW = (
     "this is a shallow clone; run git fetch --unshallow, or in CI check out with fetch-depth: 0 "
     "(GitHub) or GIT_DEPTH: 0 (GitLab)"
 )
+INTERRUPTED = "reading it was interrupted; run pytest-reliability past"
 #: So many commits are stored at a time, and so many at most are lost if reading is interrupted.
 _BATCH = 200
 #: Of the tests and the files of one commit, only so many are named in the store.
@@ -73,6 +74,9 @@ def read_past(
                 reader = _Reader(database, root, reading, objects, roles)
                 if (modules := reader.modules(state.head, earlier)) is None:
                     return None
+                if not earlier.head:  # so that a report knows of the past, should this not end
+                    with database.transaction():
+                        past_tables.set_state(database, state._replace(problem=INTERRUPTED))
                 problem = reader.read_line(state.head, progress)
             state = state._replace(modules=modules, problem=problem)
     except git.GitError as error:

@@ -14,7 +14,8 @@ from typing import IO, NamedTuple
 
 from pytest_reliability.errors import ReliabilityError
 
-_COMMAND = ("git", "--no-pager", "-c", "core.fsmonitor=", "-c", "log.showSignature=false")
+_OVERRIDDEN = ("core.fsmonitor=", "log.showSignature=false", "i18n.logOutputEncoding=UTF-8")
+_COMMAND = ("git", "--no-pager", *(word for setting in _OVERRIDDEN for word in ("-c", setting)))
 _SETTINGS = {
     "GIT_ALLOW_PROTOCOL": "",  # or a partial clone would fetch each file that it lacks
     "GIT_OPTIONAL_LOCKS": "0",

@@ -1,0 +1,131 @@
+"""What the past does to the forecast, the advice and the other commands."""
+
+import json
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pytest_reliability.forecast.predict import Forecast
+from pytest_reliability.forecast.residual import residual
+
+
+def test_a_green_suite_is_forecast_from_its_past(living):
+    living.git("tag", "v1.0", living.fixes[8])
+    living.git("tag", "v1.1rc1", living.fixes[10])
+    done = living.project.record(
+        "--reliability-report=markdown:summary.md", "--reliability-report=html"
+    )
+    report = done.report
+    assert (done.status, report["advice"]["decision"]) == (0, "continue")
+    assert report["observed"] == {"exposure": 720.5, "unit": "days", "faults": 12}
+    forecast = report["forecast"]
+    assert forecast["horizon"] == 365
+    assert forecast["lower"] <= 6 <= forecast["upper"]  # one every 60 days
+    assert report["past"]["last_release"]["name"] == "v1.0"
+    assert report["past"]["hotspots"][0] == {
+        "path": "shop/__init__.py",
+        "name": "price",
+        "lines": 26,
+        "fixes": 12,
+    }
+    for text in (done.text, living.read("summary.md"), living.read("reliability.html")):
+        assert "12 faults fixed with a test in 2 years" in text
+    assert "3 faults. The forecast" in done.text
+    assert (
+        living.past()["forecast"]
+        == forecast
+        == json.loads(living.command("report", "--json")[1])["forecast"]
+    )
+
+    alone = living.project.record("--reliability-no-git").report
+    assert (alone["past"], alone["observed"]["unit"], alone["advice"]["decision"]) == (
+        None,
+        "tests",
+        "stop",
+    )
+    cut_short = living.project.record("--reliability-horizon=1").report
+    assert (cut_short["forecast"]["horizon"], cut_short["advice"]["decision"]) == (1, "continue")
+
+
+def test_horizons_in_days_and_the_gate(living):
+    week, year = living.past("--horizon=1w"), living.past("--horizon=365d")
+    assert (week["forecast"]["horizon"], week["advice"]["decision"]) == (7, "continue")
+    assert week["forecast"]["expected"] < 1
+    top = year["forecast"]["upper"]
+    assert [living.command("past", f"--fail-over={n}")[0] for n in (top, top - 1)] == [0, 1]
+    since = living.past("--since=2021-01-01")
+    assert [fault["commit"] for fault in since["past"]["faults"]] == living.fixes[6:]
+    without = json.loads(living.command("report", "--json", "--no-git", "--horizon=1w")[1])
+    assert "needs a git history" in without["advice"]["reason"]
+
+
+def test_backtest_export_and_allocate_use_the_past(living):
+    living.past()
+    cases = json.loads(living.command("backtest", "--json", "--cuts=0.51")[1])["backtests"][0][
+        "cases"
+    ]
+    assert [(case["seen"], case["truth"]) for case in cases] == [(6, 6)]
+    living.command("export", "faults.csv")
+    fitted = json.loads(living.command("fit", "faults.csv", "--json")[1])["observed"]
+    assert (fitted["faults"], fitted["exposure"]) == (12, 720.5)
+    status, out, _ = living.command("allocate", "--budget=10")
+    assert (status, "shop/__init__.py" in out) == (0, True)
+
+
+def test_a_fault_seen_by_a_run_and_fixed_in_git_counts_once(living):
+    files = living.fixed_files()
+    living.project.write({"tests/test_shop.py": files["tests/test_shop.py"]})
+    assert living.project.record().report["observed"]["faults"] == 13
+    living.day = 25_000  # after the runs, whose clock is the real one
+    living.commit("Fix it", files)
+    assert living.project.record().report["observed"]["faults"] == 13
+
+    files = living.featured_files()
+    living.project.write({"tests/test_shop.py": files["tests/test_shop.py"]})
+    living.project.record()
+    living.commit("Add a tax, test first", files)
+    assert living.project.record().report["observed"]["faults"] == 13
+
+
+def test_fixes_without_tests_or_in_a_young_history_forbid_stop(repo):
+    repo.fix(days=1)
+    young = repo.project.record().report
+    assert (young["observed"]["unit"], young["advice"]["decision"]) == (
+        "tests",
+        "insufficient-evidence",
+    )
+    repo.feature(days=4000)
+    assert repo.past()["advice"]["decision"] == "stop"
+    for n in range(3):
+        repo.commit("Fix a crash", {"shop/cart.py": f"SIZE = {n}\n"})
+    assert "3 commits of the last year called themselves fixes" in repo.past()["advice"]["reason"]
+
+
+def test_the_residual_follows_how_long_faults_lay_hidden(living):
+    def share(report):
+        return report["past"]["residual"]["expected"] / report["forecast"]["expected"]
+
+    old = share(living.past())  # each fix stands next to a line of the first commit
+    for n in range(30):
+        living.commit("Add", {"shop/new.py": f"def f():\n    return {n}.5\n"}, days=1)
+        test = {"tests/test_new.py": f"def test_f():\n    assert f() == {n}\n"}
+        living.commit("Fix", {"shop/new.py": f"def f():\n    return {n}\n"} | test, days=1)
+    assert share(living.past()) < 0.15 < 0.7 < old
+
+
+def forecast(lower, upper):
+    return Forecast(365, (lower + upper) / 2, lower, lower, upper, 0.9, "model-average", 0)
+
+
+def test_the_share_is_the_mean_of_age_over_horizon():
+    part = residual(forecast(10, 30), [0, 73, 365], usual=[3650])
+    assert part.expected == pytest.approx(20 * (0 + 0.2 + 1 + 1) / 4)
+
+
+@settings(derandomize=True, deadline=None, database=None)
+@given(st.integers(0, 500), st.integers(0, 500), st.lists(st.floats(0, 1e4)))
+def test_the_residual_is_a_part_of_the_forecast(lower, more, ages):
+    part = residual(forecast(lower, lower + more), ages)
+    assert 0 <= part.lower <= lower
+    assert part.lower <= part.upper <= lower + more

@@ -1,0 +1,101 @@
+"""Which commits count as fixes."""
+
+CODE, TESTS = "shop/__init__.py", "tests/test_shop.py"
+
+
+def edited(repo, path, old, new):
+    assert old in repo.read(path)
+    return {path: repo.read(path).replace(old, new)}
+
+
+def added(repo, path, text):
+    return {path: f"{repo.read(path)}\n\n{text}\n"}
+
+
+def test_fixes_are_told_from_features_and_from_tidying(repo):
+    first = repo.fix("Tweak")
+    repo.feature("Fix the missing tax")
+    argument = edited(repo, CODE, "def price(n):", "def price(n, *, net=False):")
+    repo.commit("Net", argument | added(repo, TESTS, "def test_n():\n    shop.price(1, net=True)"))
+    repo.commit("Fix without a test", edited(repo, CODE, "return n\n", "return +n\n"))
+    docstring = edited(repo, CODE, "False):\n", 'False):\n    """Doc."""\n    # note\n')
+    repo.commit(
+        "Fix", docstring | added(repo, TESTS, "def test_more():\n    assert shop.price(0) == 0")
+    )
+    reformatted = edited(repo, TESTS, "shop.price(-3) == -3", "shop.price( -3 ) == (-3)")
+    repo.commit("Fix", reformatted | edited(repo, CODE, "return +n", "return n"))
+    typed = edited(repo, TESTS, "test_plain_4()", "test_plain_4() -> None")
+    repo.commit("Add type hints", typed | edited(repo, CODE, "(n, *", "(n: int, *"))
+    numbers = edited(repo, TESTS, "== 101", "== 201") | edited(repo, CODE, "101", "201")
+    last = repo.commit("Charge what the list says", numbers)
+
+    past = repo.past()["past"]
+    assert past["faults"] == [
+        {"commit": first, "date": "2020-01-11", "title": "Tweak", "verified": False},
+        {
+            "commit": last,
+            "date": "2020-03-21",
+            "title": "Charge what the list says",
+            "verified": False,
+        },
+    ]
+    assert (past["commits"], past["new_tests"]) == (9, 25 + 4)
+
+
+def test_moved_and_renamed_tests_are_not_new(repo):
+    repo.git("mv", TESTS, "tests/test_prices.py")
+    repo.commit("Move", edited(repo, CODE, "return n", "return +n"))
+    renamed = edited(repo, "tests/test_prices.py", "test_plain_7(", "test_seven(")
+    repo.commit("Better", renamed | edited(repo, CODE, "return +n", "return n"))
+    past = repo.past()["past"]
+    assert (past["new_tests"], past["faults"]) == (25, [])
+
+
+def test_a_fix_may_have_its_test_in_a_data_file(repo):
+    fix = repo.commit(
+        "Round", {"tests/cases/a.txt": "1 2"} | edited(repo, CODE, "return n", "return n + 0")
+    )
+    assert repo.faults() == [fix]
+
+
+def test_a_merge_stands_for_its_branch(repo):
+    repo.git("switch", "-qc", "topic")
+    repo.commit("First the test", {TESTS: (files := repo.fixed_files())[TESTS]})
+    repo.commit("Fix the price of one", files)
+    repo.git("switch", "-q", "main")
+    repo.commit("Meanwhile", {"README.md": "Hello"})
+    repo.git("merge", "-q", "--no-ff", "topic", "-m", "Merge branch 'topic'")
+    (fault,) = repo.past()["past"]["faults"]
+    assert (fault["commit"], fault["title"]) == (
+        repo.git("rev-parse", "HEAD"),
+        "Fix the price of one",
+    )
+
+
+def test_a_fix_that_is_reverted_and_made_again_counts_once(repo):
+    fix = repo.fix()
+    repo.git("revert", "--no-edit", "HEAD")
+    assert repo.faults() == [fix]
+    repo.git("cherry-pick", fix)
+    assert repo.faults() == [fix]
+
+
+def test_a_trailer_overrules_the_rule_and_a_setting_the_trailer(repo):
+    denied = repo.fix("Change the price\n\nReliability-Fault: no")
+    repo.git("switch", "-qc", "topic")
+    repo.feature("Mend the tax\n\nReliability-Fault: yes")
+    repo.git("switch", "-q", "main")
+    repo.git("merge", "-q", "--no-ff", "topic", "-m", "Merge branch 'topic'")
+    merge, plain = repo.git("rev-parse", "HEAD"), repo.fix()
+    assert repo.faults() == [merge, plain]
+
+    settings = f"reliability_fault_commits = {denied[:8]}\nreliability_no_fault_commits = {plain}\n"
+    repo.project.write({"pytest.ini": f"[pytest]\npythonpath = .\n{settings}"})
+    assert repo.faults() == [denied, merge]
+    done = repo.project.record()
+    assert [fault["commit"] for fault in done.report["past"]["faults"]] == [denied, merge]
+    assert "Your trailers and settings decide 3 commits" in done.text
+
+    repo.project.write({"pytest.ini": "[pytest]\nreliability_fault_commits = HEAD\n"})
+    status, _, err = repo.command("past")
+    assert (status, "reliability_fault_commits: 'HEAD' is not" in err) == (2, True)
