@@ -16,6 +16,7 @@ from contextlib import closing
 from pathlib import Path
 
 from pytest_reliability.history.reading import read_store
+from pytest_reliability.history.records import Definition
 
 SUITE = """
 import os
@@ -65,7 +66,8 @@ class Project:
         campaign = read_store(self.store).campaign
         with closing(sqlite3.connect(self.store)) as connection:
             assert connection.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
-        return self.finished() - {campaign.tests[change.test] for change in campaign.changes}
+        stored = (Definition.parse(campaign.tests[change.test]) for change in campaign.changes)
+        return self.finished() - {definition.name for definition in stored}
 
 
 def kills(folder, count, seed, tests=300):

@@ -36,7 +36,12 @@ HELD_OUT = {
     "funcy": ("2.0", "tests", ["whatever==0.7"]),
     "furl": ("2.1.3", "tests", ["orderedmultidict==1.0.1", "six"]),
 }
+ONE_ENTRY_POINT = {
+    "tabulate": ("0.9.0", "test", ["wcwidth==0.2.13"]),
+    "mistune": ("3.1.4", "tests"),
+}
 TRIALS = [(size, seed) for size in (3, 5, 8) for seed in range(4)]
+SETS = {"tuning": TUNING, "held out": HELD_OUT, "with one entry point": ONE_ENTRY_POINT}
 
 
 def ours(failures):
@@ -121,7 +126,7 @@ def main(folder, *names):
     print("| Library |", " | ".join(RULES), "| too few | same id in a 30% sample |")
     print("|---" * (len(RULES) + 3) + "|")
     everything = []
-    for title, libraries in (("tuning", TUNING), ("held out", HELD_OUT)):
+    for title, libraries in SETS.items():
         together = []
         for name in [name for name in libraries if name in names or not names]:
             library = Library(Path(folder).resolve(), name, *libraries[name])

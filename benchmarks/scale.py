@@ -18,7 +18,7 @@ from pathlib import Path
 
 from pytest_reliability.history import summary, tables
 from pytest_reliability.history.database import open_for_writing
-from pytest_reliability.history.records import Outcome
+from pytest_reliability.history.records import Definition, Outcome
 
 PER_FILE = 100
 MODULE = "def check(n):\n    if n == {fails}:\n        raise KeyError(n)\n    return n\n"
@@ -117,7 +117,9 @@ def lengthen(path, runs):
 
         def failing(row, fault):
             error = failure["errors"][0] | {"type": f"Error{fault}", "frames": []}
-            text = json.dumps(failure | {"test": names[row.test], "errors": [error]})
+            text = json.dumps(
+                failure | {"test": Definition.parse(names[row.test]).name, "errors": [error]}
+            )
             symptom = tables.symptom_id(database, row.test, str(fault), text)
             return row._replace(outcome=Outcome.FAILED, failures=((symptom, first.started),))
 
@@ -126,7 +128,9 @@ def lengthen(path, runs):
                 broken = rng.sample(passing, 3) if rng.random() < 0.2 else []
             faults = dict.fromkeys(broken, (number + 1) // 2)
             faults |= {test: -test for test in flaky if rng.random() < 0.2}
-            later = {"started": first.started + number / 1000, "code": str((number + 1) // 2)}
+            code = str((number + 1) // 2)
+            later = {"started": first.started + number / 1000, "code": code}
+            later["details"] = replace(first.details, product=code)
             key = tables.add_run(database, replace(first, uuid=f"{number:032x}", **later))
             tables.set_plan(database, key, [row.test for row in rows], {})
             results = [
