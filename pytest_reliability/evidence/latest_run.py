@@ -90,13 +90,12 @@ def summarise_run(snapshot: Snapshot, seen: Observations, covered: CoveredCode) 
 
 
 def _unseen(seen: Observations) -> tuple[str, ...]:
-    """Collectors that failed on the current revision, unless another run got their tests."""
+    """Collectors that failed on the current revision, unless that leg also got their tests."""
     campaign, unseen = seen.campaign, set()
     for revision in seen.current:
-        for collector in {n for run in revision.runs for n in campaign.runs[run].details.unseen}:
-            others = (
-                run for run in revision.runs if collector not in campaign.runs[run].details.unseen
-            )
+        failed = {run: campaign.runs[run].details.unseen for run in revision.runs}
+        for trial, collector in {(seen.trial_of[run], n) for run in failed for n in failed[run]}:
+            others = (r for r in failed if seen.trial_of[r] is trial and collector not in failed[r])
             plans = {campaign.results[run].plan for run in others}
             keys = (key for plan in plans for key in unpack_ids(plan))
             if not any(campaign.tests[key].startswith(collector) for key in keys):

@@ -23,6 +23,8 @@ class Trial:
 
     revision: Revision
     leg: Leg
+    #: The fingerprint of the leg's environment at the time.
+    environment: str
     #: The place of its last run among the campaign's runs.
     last: int = 0
     #: In its leg: the trial of the revision before, and the one whose last run came next.
@@ -103,7 +105,7 @@ class Observations:
         found = {}
         for place, (key, run) in enumerate(self.campaign.runs.items()):
             where = self.revisions.of[key], legs[run.environment]
-            trial = found[key] = trials.setdefault(where, Trial(*where))
+            trial = found[key] = trials.setdefault(where, Trial(*where, run.environment))
             trial.last = place
             trial.bitmaps.append(self.campaign.results[key].passed)
         by_leg = defaultdict(list)
@@ -125,13 +127,26 @@ class Observations:
             yield (change := stored._replace(test=test))
             for symptom in change.symptoms:
                 if (test, symptom) not in self._traces:
-                    failure = Failure.from_dict(self.campaign.symptoms[symptom])
-                    failure = _renamed(failure, self.identities.first_names[test])
-                    is_fresh = bool(self.campaign.traits[change.traits].get("fresh"))
-                    new = Trace(test, failure, change, is_fresh)
-                    trace = known.setdefault((test, signature(failure)), new)
+                    trace = self._traces[test, symptom] = self._trace(change, symptom, known)
                     trace.symptoms.add(symptom)
-                    self._traces[test, symptom] = trace
+
+    def _trace(self, change: Change, symptom: int, known: dict[tuple[int, str], Trace]) -> Trace:
+        campaign, test = self.campaign, change.test
+        failure = Failure.from_dict(campaign.symptoms[symptom])
+        failure = _renamed(failure, self.identities.first_names[test])
+        trace = Trace(test, failure, change, bool(campaign.traits[change.traits].get("fresh")))
+        # Format 1 could not see what a soft assert or a shared step had tested.
+        unexplained = test, f"unexplained {failure.type}"
+        if campaign.runs[change.run].details.product is None:
+            trace = known.setdefault((test, signature(failure)), trace)
+            is_crash = any(f.origin == "code" for error in failure.errors for f in error.frames)
+            if not (failure.calls or failure.inputs or is_crash):
+                known[unexplained] = trace
+            return trace
+        if unexplained in known and (test, signature(failure)) not in known:
+            trace = known.pop(unexplained)
+            trace.failure = failure
+        return known.setdefault((test, signature(failure)), trace)
 
     def _add_failures(self) -> None:
         for run, trial in self.trial_of.items():

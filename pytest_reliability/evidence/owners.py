@@ -95,7 +95,12 @@ class Owners:
 
 
 def _same_product(one: Trial, other: Trial) -> bool:
-    return one.revision.product is not None and one.revision.product == other.revision.product
+    """The product may be an installed package, so the environment has to be the same too."""
+    product = one.revision.product
+    return bool(product) and (product, one.environment) == (
+        other.revision.product,
+        other.environment,
+    )
 
 
 def _kept_from_running(failure: Failure) -> bool:

@@ -1,5 +1,7 @@
 """Which stored tests are one test."""
 
+from dataclasses import replace
+
 from pytest_reliability.history.records import Definition
 
 
@@ -84,3 +86,12 @@ def test_tests_of_format_1_do_not_count_again(made_up):
     found = made_up.evidence(old, made_up.run("v2", passing(today)))
     assert found.discovery.end == len(today)
     assert [fault.state for fault in found.faults] == ["fixed"]
+
+
+def test_a_failure_that_format_1_could_not_explain_is_not_found_again(made_up):
+    def explained(test):
+        return replace(made_up.wrong()(test), calls=("shop:price",))
+
+    old = made_up.run("v1", [("a.py::t", made_up.wrong())], is_old=True)
+    (fault,) = made_up.evidence(old, made_up.run("v2", [("a.py::t", explained)])).faults
+    assert (fault.title, fault.state) == ("Wrong result from price (shop)", "open")

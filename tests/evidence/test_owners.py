@@ -27,6 +27,15 @@ def test_a_failure_that_went_with_a_change_of_the_tests_alone_is_theirs(made_up,
     assert (found.faults, [each.owner for each in found.excused]) == ((), ["test"])
     with_the_product = made_up.evidence(ran("v1", False), ran("v2", True, suite="fixed"))
     assert states(with_the_product) == [("discovery", "fixed")]
+    upgraded = ran("v1", True, suite="fixed", packages=("lib-1.1",))
+    assert states(made_up.evidence(ran("v1", False), upgraded)) == [("discovery", "fixed")]
+
+
+def test_a_file_is_unseen_until_its_own_leg_collects_it_in_whatever_order(made_up, ran):
+    broken = made_up.run("v1", [], details={"unseen": ("a.py",)})
+    for runs in ([broken, ran("v1", True)], [ran("v1", True), broken]):
+        assert made_up.evidence(*runs).run.unseen == ()
+    assert made_up.evidence(broken, ran("v1", True, packages=NEW)).run.unseen == ("a.py",)
 
 
 def test_deleting_a_test_or_weakening_it_for_a_while_erases_nothing(made_up, ran):
