@@ -29,9 +29,10 @@ RECURRENCE = "recurrence"
 
 #: Faults per new test in real projects, and the number of tests that this knowledge is worth: the
 #: mean and rate of a gamma distribution. benchmarks/forecast_new_tests.py fits both.
-USUAL_RATE, USUAL_TESTS = 0.24, 13
-#: After f faults in other batches, the main one counts for (1 + f)^−DISCOUNT of its tests.
-DISCOUNT = 1.5
+USUAL_RATE, USUAL_TESTS = 0.24, 14
+#: Each fault in another batch leaves the main one this share of its weight. Real histories favour
+#: less, but a single test would then move the forecast by more than about a factor of three.
+DISCOUNT = 0.45
 #: How many times the rate of the tests that ran the rate of those left out may be.
 _FACTORS = 3.0 ** np.arange(-3, 12)
 #: Faults per test beyond which such a rate is unusual, unless the tests that ran had it too.
@@ -99,7 +100,7 @@ def _rate_of_new_tests(tests: Floats, found: Floats, main: int) -> tuple[Level, 
     same" and "worse", lets no single test move the forecast far.
     """
     later = found.sum() - found[main]
-    worth = min(tests[main], tests[main] * (1 + later) ** -DISCOUNT + USUAL_TESTS)
+    worth = min(tests[main], tests[main] * DISCOUNT**later + USUAL_TESTS)
     lacking = max(USUAL_TESTS - worth, 0)
     shape = NEUTRAL_SHAPE + found[main] * worth / tests[main] + USUAL_RATE * lacking
     mean = shape / (worth + lacking) * tests.sum()
