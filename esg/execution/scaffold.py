@@ -79,16 +79,23 @@ def _methods(model: Model) -> str:
     tasks = {event: f"perform {event!r}" for event in model.events.values()}
     for check in model.checks.values():
         tasks.setdefault(check, f"check the state {check!r}")
+    machine = model.unfolding.machine if model.unfolding else None
+    for vertex in machine.vertices if machine and machine.parts else ():  # such as the start's
+        if _is_free(vertex.name, names):
+            tasks[vertex.name] = f"check the state {vertex.name!r}"
     parameters = {name: "self, value" if name in model.rules.inputs else "self" for name in tasks}
-    asked = model.unfolding.machine.asked if model.unfolding else frozenset()
-    for _, variable in sorted(asked):
-        if variable.isidentifier() and not iskeyword(variable) and variable not in names.values():
+    for _, variable in sorted(machine.asked) if machine else ():
+        if _is_free(variable, names):
             tasks[variable] = f"return the value of {variable!r}"
     return "".join(
         f"\n    def {names.get(name, name)}({parameters.get(name, 'self')}):\n"
         f"        raise NotImplementedError({_literal(f'fill this in: {task}')})\n"
         for name, task in tasks.items()
     )
+
+
+def _is_free(name: str, methods: Mapping[str, str]) -> bool:
+    return name.isidentifier() and not iskeyword(name) and name not in {*methods, *methods.values()}
 
 
 def _literal(text: str) -> str:
