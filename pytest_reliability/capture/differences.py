@@ -11,8 +11,11 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
+#: Of one difference.
+WORDS_KEPT = 12
+
 _WORD = re.compile(r"[^\W\d]+|\d+|\s|\W")
-_TEXT_LIMIT, _WORD_LIMIT, _KEPT = 20_000, 5_000, 12
+_TEXT_LIMIT, _WORD_LIMIT = 20_000, 5_000
 _SCALARS = set(map(id, (int, float, bool, type(None))))
 
 
@@ -24,7 +27,7 @@ def difference(left: object, right: object) -> tuple[str, ...]:
         return ()
     excess = [("-", word) for word in one - other] + [("+", word) for word in other - one]
     digests = (f"{sign}{zlib.crc32(ascii(word).encode()) & 0xFFFF:04x}" for sign, word in excess)
-    return tuple(sorted(digests)[:_KEPT])
+    return tuple(sorted(digests)[:WORDS_KEPT])
 
 
 def _words(value: object, depth: int) -> Iterator[str]:

@@ -10,7 +10,9 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
+from itertools import pairwise
 
+from pytest_reliability.capture.differences import WORDS_KEPT
 from pytest_reliability.capture.failure import Failure
 from pytest_reliability.grouping.clues import Key, function_of
 from pytest_reliability.grouping.linking import connected
@@ -22,6 +24,7 @@ NEAR = 1
 
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
 _FILLERS = {"test", "example", "case", "spec", "issue", "bug", "regression", "should", "can", "it"}
+_FILLERS |= {"a", "and", "in", "is", "no", "not", "of", "on", "the", "to", "with", "without"}
 
 _Place = tuple[str, int]
 
@@ -76,18 +79,22 @@ def _links(failure: Failure) -> Iterator[Hashable]:
     """Failures that have any of these in common are one fault."""
     where, position = _place(failure)
     yield from ((where, position + step) for step in range(NEAR + 1))
-    if failure.difference:
-        yield "difference", failure.difference
-    if not _is_in_a_corpus(failure) and (topic := _topic(failure)):
-        yield "topic", topic
+    if words := failure.difference:
+        yield "difference", words
+        # One stray word, such as None, in place of whatever was expected.
+        sides = ([word for word in words if word[0] == sign] for sign in "+-")
+        yield from (side[0] for side in sides if len(side) == 1 and len(words) < WORDS_KEPT)
+    if not _is_in_a_corpus(failure):
+        topics = _topics(failure)
+        yield from (("topic", *topic) for topic in (topics[:1], *pairwise(topics)) if topic)
 
 
-def _topic(failure: Failure) -> str:
-    """The first word of a test's name that is about more than testing, or the function tested."""
+def _topics(failure: Failure) -> list[str]:
+    """The words of a test's name that are about more than testing, or the function tested."""
     name = function_of(failure.test).rpartition("::")[2]
     subjects = " ".join((*failure.calls[:3], *failure.inputs[:1], *failure.shared[:1]))
     common = _FILLERS.union(word.lower() for word in _WORD.findall(subjects))
-    return next((word.lower() for word in _WORD.findall(name) if word.lower() not in common), "")
+    return [word.lower() for word in _WORD.findall(name) if word.lower() not in common]
 
 
 def _place(failure: Failure) -> _Place:
