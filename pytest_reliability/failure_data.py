@@ -11,6 +11,9 @@ from itertools import pairwise
 
 from pytest_reliability.errors import ReliabilityError
 
+#: The units of calendar time.
+DAYS_IN = {"days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}
+
 
 @dataclass(frozen=True)
 class Batch:
@@ -75,6 +78,11 @@ class FailureData:
     def faults(self) -> int:
         """All faults observed."""
         return len(self.times) + sum(self.counts)
+
+    @property
+    def in_calendar_time(self) -> bool:
+        """Whether exposure is time on the calendar, in which effort and the code may change."""
+        return self.unit in DAYS_IN
 
     def faults_by(self, exposure: float) -> int:
         """Faults known to have been found by ``exposure``."""

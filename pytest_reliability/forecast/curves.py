@@ -1,83 +1,79 @@
-"""The growth curves that a series is compared with, each family on a fixed grid of parameters.
+"""Every growth model at each point of its grid, as the candidates that a series is compared with.
 
-Exposure is measured so that the observation ends at 1, which makes the grids free of any unit.
+Exposure is measured so that the observation ends at 1, and each curve is scaled to reach 1 there.
 Averaging over a grid carries the uncertainty that a single best fit would drop.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
+from collections.abc import Sequence
+from functools import cache, lru_cache
 
 import numpy as np
-from scipy.special import expit, gammainc
 
 from pytest_reliability.forecast.level import Floats
+from pytest_reliability.models.catalogue import GROWTH_MODELS, STEADY
+from pytest_reliability.models.growth_curve import Curve
 
 CONSTANT_RATE = "constant-rate"
+#: The shape of a curve without a free scale depends on its faults; it is taken at this many.
+_NOMINAL_FAULTS = 100
 
 
-def _spread(first: float, last: float, points: int) -> Floats:
-    return np.geomspace(first, last, points)[:, None]
+class CurveGrid:
+    """The arrays have one row for each curve, in the order of their decline."""
+
+    def __init__(self, models: Sequence[Curve]) -> None:
+        self._shapes = [(model, _shapes(model)) for model in models]
+        sizes = [math.prod(map(len, model.grid)) for model in models]
+        self._rows = np.arange(sum(sizes))
+        now, later = self._logs("log_rate", np.array([1.0, 1.5])).T
+        with np.errstate(invalid="ignore"):
+            decline = np.nan_to_num((now - later) / math.log(1.5), nan=np.inf)
+        # A rate that rises faster than in proportion to the exposure is not extrapolated.
+        self._rows = np.argsort(decline, kind="stable")[np.sum(decline < -1.01) :]
+        #: The s for which the rate falls like t^(−s) in the near future.
+        self.decline: Floats = decline[self._rows]
+        names = [CONSTANT_RATE if model is STEADY else model.name for model in models]
+        self.names = np.repeat(names, sizes)[self._rows]
+        #: Each model has the same weight, shared equally by its grid.
+        self.weights: Floats = np.repeat(1 / np.array(sizes), sizes)[self._rows]
+        self.shares = lru_cache(maxsize=2)(self._shares)
+        self.rates = lru_cache(maxsize=4)(self._rates)
+
+    def _shares(self, edges: tuple[float, ...]) -> Floats:
+        """The share of its faults that each curve puts in the stretch that ends at each edge."""
+        cumulative = np.exp(self._logs("log_mean", np.array(edges)))
+        return np.maximum(np.diff(cumulative, prepend=0.0), 1e-12)
+
+    def _rates(self, times: tuple[float, ...]) -> Floats:
+        """Each curve's rate at ascending times from 1 on. None rises beyond time 2."""
+        rates = np.exp(np.minimum(self._logs("log_rate", np.array(times)), 50))
+        far = np.array(times) > 2
+        rates[:, far] = np.minimum.accumulate(rates[:, far], axis=1)
+        return rates
+
+    def _logs(self, function: str, times: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            logs = [
+                getattr(model, function)(times[None], *shapes)
+                - model.log_mean(np.ones((1, 1)), *shapes)
+                for model, shapes in self._shapes
+            ]
+        values: Floats = np.fmax(np.concatenate(logs), -np.inf)[self._rows]
+        return values
 
 
-def _lattice(points: int) -> tuple[Floats, Floats]:
-    """Points that fill the unit square more evenly than rows and columns would."""
-    index = np.arange(points)[:, None] + 0.5
-    return index / points, index * (5**0.5 - 1) / 2 % 1
+@cache
+def curve_grid() -> CurveGrid:
+    """A constant rate, and every model in the catalogue."""
+    return CurveGrid((STEADY, *GROWTH_MODELS))
 
 
-def _duane(t: Floats) -> Floats:
-    power = np.linspace(0.1, 2, 20)[:, None]
-    # No rate rises for ever: one that does is held where it stands at twice the exposure.
-    held = 2**power * (1 + power * (t / 2 - 1))
-    return np.where((power > 1) & (t > 2), held, t**power)
-
-
-def _log_logistic(t: Floats) -> Floats:
-    u, v = _lattice(55)
-    rise: Floats = (t / (0.1 * 20**u)) ** 4**v
-    return rise / (1 + rise)
-
-
-def _truncated_logistic(t: Floats) -> Floats:
-    u, v = _lattice(233)
-    width = 0.06 * 10**v
-    # The rate peaks at most two widths ahead, so it can rise to no more than 2.4 times today's.
-    peak = u * (1 + np.minimum(2 * width, 0.5))
-    curve: Floats = expit((t - peak) / width) - expit(-peak / width)
-    return curve
-
-
-#: Name, prior weight and cumulative curves. The power laws, which fit almost anything, count
-#: half. The logistic counts thrice, as it alone lets a rate that holds up fall steeply later.
-_FAMILIES: tuple[tuple[str, float, Callable[[Floats], Floats]], ...] = (
-    (CONSTANT_RATE, 1.0, lambda t: t[None, :]),
-    ("exponential", 1.0, lambda t: -np.expm1(-_spread(0.25, 100, 36) * t)),
-    ("musa-okumoto", 1.0, lambda t: np.log1p(_spread(1, 3000, 16) * t)),
-    ("delayed-s", 1.0, lambda t: gammainc(2, _spread(0.7, 30, 28) * t)),
-    ("truncated-logistic", 3.0, _truncated_logistic),
-    ("duane", 0.5, _duane),
-    ("log-logistic", 0.5, _log_logistic),
-)
-_AT_END = [family(np.ones(1)) for _, _, family in _FAMILIES]
-_SIZES = [len(values) for values in _AT_END]
-
-#: For each curve, its family and its prior probability.
-NAMES: list[str] = np.repeat([name for name, _, _ in _FAMILIES], _SIZES).tolist()
-PRIOR: Floats = np.repeat(np.array([weight for _, weight, _ in _FAMILIES]) / _SIZES, _SIZES)
-PRIOR /= PRIOR.sum()
-
-
-def cumulative(t: Floats) -> Floats:
-    """Faults by exposures ``t`` as a share of those by 1, one row for each curve."""
-    curves: Floats = np.concatenate([family(t) for _, _, family in _FAMILIES])
-    return curves / np.concatenate(_AT_END)
-
-
-def decline() -> Floats:
-    """For each curve, the s for which its rate falls like t^(−s) in the near future."""
-    steps = np.diff(cumulative(np.array([1.0, 1.1, 1.5, 1.6])))
-    # A curve that is already flat to within rounding counts as falling very fast.
-    fall = np.maximum(steps[:, 0], 1e-10) / np.maximum(steps[:, 2], 1e-14)
-    slopes: Floats = np.log(fall) / np.log(1.55 / 1.05)
-    return slopes
+def _shapes(model: Curve) -> tuple[Floats, ...]:
+    points = [axis.reshape(-1, 1) for axis in np.meshgrid(*model.grid, indexing="ij")]
+    if not model.free_scale:
+        points[0] = points[0] + math.log(_NOMINAL_FAULTS)
+    with np.errstate(all="ignore"):
+        return model.shape(*points)

@@ -1,6 +1,7 @@
 """Following the level of a discovery rate through past counts, scoring each one before it is seen.
 
-A *curve* says how the rate varies, up to a factor. That factor is the *level*.
+A *curve* says how the rate varies, up to a factor. That factor is the *level*. This is the
+machinery of the forecast from test runs, and of the bound before the first fault.
 """
 
 from __future__ import annotations
@@ -20,6 +21,11 @@ NEUTRAL_SHAPE = 1 / 3
 CLUSTERING = np.array([1.0, 1.5, 3.0, 6.0])
 #: Variance that the logarithm of the level gains over the whole observation.
 WANDERING = np.array([0.0, 0.5, 2.0])
+#: Log prior of the noise, wandering by clustering: each step up is half as likely.
+NOISE_PRIOR = np.log(0.5) * np.add.outer(np.arange(len(WANDERING)), np.arange(len(CLUSTERING)))
+NOISE_PRIOR -= np.log(np.exp(NOISE_PRIOR).sum())
+#: Variance that the logarithm of the rate gains in as much exposure again, whatever its past.
+DRIFT = 0.1
 #: Longer series are merged into this many stretches.
 STRETCHES = 64
 

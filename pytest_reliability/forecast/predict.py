@@ -11,9 +11,9 @@ import numpy as np
 from pytest_reliability.errors import ReliabilityError
 from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast.curves import CONSTANT_RATE
-from pytest_reliability.forecast.level import CLUSTERING, NEUTRAL_SHAPE, Level
+from pytest_reliability.forecast.level import CLUSTERING, NEUTRAL_SHAPE, NOISE_PRIOR, Level
 from pytest_reliability.forecast.mixture import Accounts, Mixture
-from pytest_reliability.forecast.series import NOISE_PRIOR, score_series, weigh_series
+from pytest_reliability.forecast.series import Scenarios, Series
 from pytest_reliability.forecast.sightings import RECURRENCE, weigh_batches
 
 #: The longest horizon, as a multiple of the exposure so far.
@@ -60,13 +60,13 @@ def predict_many(
             raise ReliabilityError(
                 f"horizon is {horizon:g}; {data.end:g} observed can say nothing that far ahead"
             )
-    # Improbable accounts underflow to 0 by design, whatever numpy settings the caller has.
+    # Improbable curves underflow to 0 by design, whatever numpy settings the caller has.
     with np.errstate(under="ignore"):
         method, mixture = _choose(data)
         return tuple(_forecast(data, method, mixture, each, confidence) for each in horizons)
 
 
-def _choose(data: FailureData) -> tuple[str, Mixture]:
+def _choose(data: FailureData) -> tuple[str, Mixture | Scenarios]:
     tested = any(batch.tests for batch in data.batches)
     if tested and (data.faults or not data.fair_sample):
         batches = [batch for batch in data.batches if batch.tests]
@@ -77,7 +77,7 @@ def _choose(data: FailureData) -> tuple[str, Mixture]:
     if data.next_length is not None:
         lengths = len(data.counts)
         data = FailureData(lengths, edges=tuple(range(1, lengths + 1)), counts=data.counts)
-    return "model-average", weigh_series(score_series(data))
+    return "model-average", Scenarios(Series.of(data))
 
 
 def _no_faults(*, in_time: bool) -> Mixture:
@@ -90,7 +90,7 @@ def _no_faults(*, in_time: bool) -> Mixture:
 
 
 def _forecast(
-    data: FailureData, method: str, mixture: Mixture, horizon: float, confidence: float
+    data: FailureData, method: str, mixture: Mixture | Scenarios, horizon: float, confidence: float
 ) -> Forecast:
     weights = {name: share for name, share in mixture.shares.items() if share >= 0.0005}
     if not horizon:

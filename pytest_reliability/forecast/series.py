@@ -1,121 +1,123 @@
-"""The forecast for faults against time: growth curves weighed by how well they predicted the past.
+"""The forecast for faults against time: growth curves, blended with the recent rate.
 
-See docs/methods/forecast.md.
+The steps are those of docs/methods/forecast.md. Exposure is measured so that the present is 1.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri
 
 from pytest_reliability.failure_data import FailureData
-from pytest_reliability.forecast import curves
-from pytest_reliability.forecast.level import (
-    CLUSTERING,
-    STRETCHES,
-    WANDERING,
-    Floats,
-    Level,
-    follow,
-    merge_edges,
-)
-from pytest_reliability.forecast.mixture import Accounts, Mixture, log_sum
+from pytest_reliability.forecast.constants import CHOSEN, Constants
+from pytest_reliability.forecast.curves import curve_grid
+from pytest_reliability.forecast.level import DRIFT as DRIFT
+from pytest_reliability.forecast.level import NOISE_PRIOR as NOISE_PRIOR
+from pytest_reliability.forecast.level import STRETCHES, Floats, merge_edges
+from pytest_reliability.forecast.mixture import Distribution
 
-#: Log prior of the noise, wandering by clustering: each step up is half as likely.
-NOISE_PRIOR = np.log(0.5) * np.add.outer(np.arange(len(WANDERING)), np.arange(len(CLUSTERING)))
-NOISE_PRIOR -= log_sum(NOISE_PRIOR)
-#: Variance that the logarithm of the rate gains in as much exposure again, whatever its past.
-DRIFT = 0.1
-#: The share of its prior that a curve keeps, however far it is from the usual decline.
-_OPEN_MIND = 0.04
-#: The prior share kept for curves that do not decline: half with this many faults, more with fewer,
-#: and never less than the second figure.
-_FEW_FAULTS, _LEAST_DOUBT = 4, 0.05
-#: Trailing the best curve by more than this log score is no accident of clustering.
-_DECISIVE = 10.0
-#: The shares of wandering's effect on a clustered level's mean and variance that do not last.
-_PASSING_MEAN, _PASSING_VARIANCE = 0.1, 0.5
-_CLUSTERED = CLUSTERING > 1
+#: The scenarios are a lattice in the unit cube: a curve, a memory and a drift for each.
+_SCENARIOS = 307
+_CURVE, _MEMORY, _DRIFT = (np.outer((1, 119, 88), np.arange(_SCENARIOS)) + 0.5) / _SCENARIOS % 1
+_MEMORIES = 8
+#: The future is cut into steps that start at this length and double in every second one.
+_FIRST_STEP = 1 / 64
+#: The deviance is smoothed as by so many stretches of Poisson counts; a curve costs as many.
+_SMOOTHING = 2
 
 
 @dataclass(frozen=True)
-class Constants:
-    """What was chosen on real data; benchmarks/forecast_musa.py repeats the choice."""
+class Series:
+    """The faults in at most ``STRETCHES`` stretches, and how each curve fits them."""
 
-    #: The rate of a clustered series is expected to fall like t^(−decline) ...
-    decline: float = 0.6
-    #: ... give or take this standard deviation.
-    decline_spread: float = 0.15
-    #: A clustered series says as much about its curve as this many independent stretches.
-    independent_stretches: float = 2.0
+    edges: Floats
+    counts: Floats
+    in_calendar_time: bool
+    log_likelihoods: Floats
+    #: Variance over mean of the counts around the best curve; 1 for a Poisson process.
+    dispersion: float
 
+    @classmethod
+    def of(cls, data: FailureData) -> Series:
+        """Step 1: fit every curve to data that holds a fault."""
+        edges, counts = _stretches(data)
+        log_shares = np.log(curve_grid().shares(tuple(edges[1:].tolist())))
+        log_likelihoods = log_shares @ counts
+        seen = counts[counts > 0]
+        deviance = 2 * (seen @ np.log(seen / seen.sum()) - log_likelihoods.max())
+        dispersion = max(1.0, (deviance + _SMOOTHING) / max(len(counts), _SMOOTHING))
+        return cls(edges, counts, data.in_calendar_time, log_likelihoods, float(dispersion))
 
-CHOSEN = Constants()
-
-
-@dataclass(frozen=True)
-class Scores:
-    """How every account did on one series. The axes are curve, wandering and clustering."""
-
-    level: Level
-    log_scores: Floats
-    stretches: int
-    faults: int
-
-
-def score_series(data: FailureData) -> Scores:
-    """Let every curve, under every kind of noise, predict each stretch from the ones before."""
-    edges, counts = _stretches(data)
-    start = Level(data.faults + CLUSTERING, np.ones(1), CLUSTERING, WANDERING[:, None])
-    exposures = np.diff(curves.cumulative(edges)).T[:, :, None, None]
-    level, log_scores = follow(start, exposures, np.diff(edges), counts)
-    return Scores(level, log_scores, len(counts), data.faults)
+    def recent(self, memories: Floats) -> tuple[Floats, Floats]:
+        """Faults and exposure for each memory, both discounted by e^(−age/memory)."""
+        exposures = np.diff(np.exp((self.edges - 1) / memories[:, None])) * memories[:, None]
+        return exposures @ (self.counts / np.diff(self.edges)), exposures.sum(axis=1)
 
 
-def weigh_series(scores: Scores, constants: Constants = CHOSEN) -> Mixture:
-    """Weigh the accounts by Bayes' rule, but distrust the curve that fits clustered data best.
+class Scenarios:
+    """Equally likely courses of the future rate."""
 
-    Clusters come with slow swings that a curve mistakes for a trend. So the scores decide in full
-    how noisy the series is, and where it is clustered they count only in part towards the curve,
-    the rest of the say going to the gentle decline that real projects show.
-    """
-    bayes = np.log(_prior(scores.faults, constants))[:, None] + NOISE_PRIOR + scores.log_scores
+    def __init__(self, series: Series, constants: Constants = CHOSEN) -> None:
+        self._series, self._constants = series, constants
+        self._faults = faults = float(series.counts.sum())
 
-    trust = min(1.0, constants.independent_stretches / scores.stretches)
-    behind = scores.log_scores.max(axis=0) - scores.log_scores
-    wary = bayes + (1 - trust) * np.minimum(behind, _DECISIVE)
-    wary += log_sum(bayes, axis=0) - log_sum(wary, axis=0)
-    log_weights = np.where(_CLUSTERED, wary, bayes)
-    level = _settled(scores.level)
-    return Mixture(Accounts(curves.NAMES, curves.cumulative, level, log_weights, DRIFT))
+        weights = _curve_weights(series, constants)
+        self._curves = np.searchsorted(np.cumsum(weights), _CURVE)
+        names, model = np.unique(curve_grid().names, return_inverse=True)
+        shares = zip(names.tolist(), np.bincount(model, weights).tolist(), strict=True)
+        #: Each growth model's probability, largest first.
+        self.shares: dict[str, float] = dict(sorted(shares, key=lambda share: -share[1]))
+
+        # Step 3: the recent rate, drawn towards what the curves and the whole series say.
+        by_curves = faults * float(weights @ curve_grid().rates((1.0,))[:, 0]) + constants.trickle
+        ratio = constants.longest_memory / constants.shortest_memory
+        memories = constants.shortest_memory * ratio ** ((np.arange(_MEMORIES) + 0.5) / _MEMORIES)
+        found, exposure = series.recent(memories)
+        prior = constants.prior_faults
+        rates = (found + prior) / (exposure + prior / math.sqrt(by_curves * faults))
+        self._recent_rates = rates[(_MEMORY * _MEMORIES).astype(int)]
+        self._recent_faults = float(found[-1])
+
+        # Step 4: how little the series can be trusted to follow a curve, from 0 to 1.
+        misfit = (series.dispersion - 1) * len(series.counts) + constants.prior_misfit
+        self._distrust = misfit / (misfit + faults / constants.faults_per_misfit)
+
+    def rates(self, reach: float) -> tuple[Floats, Floats]:
+        """Step 5: edges from 0 to ``reach`` or beyond, and each scenario's rate between them."""
+        constants, calendar = self._constants, self._series.in_calendar_time
+        steps = 16 * max(1, math.ceil((2 * math.log2(max(reach / _FIRST_STEP, 1)) + 1) / 16))
+        edges = np.append(0.0, _FIRST_STEP * 2 ** (np.arange(steps) / 2))
+        times = 1 + (edges[1:] + edges[:-1]) / 2
+        curves = self._faults * curve_grid().rates(tuple(times.tolist()))[self._curves]
+        recent = self._recent_rates[:, None] * times ** -(
+            0 if calendar else constants.recent_decline
+        )
+        weight = constants.recent_weight * self._distrust
+        drift = constants.calendar_drift if calendar else constants.drift
+        variance = constants.level_variance / (1 + self._recent_faults) + drift * np.log(times)
+        swings = np.exp(np.outer(ndtri(_DRIFT), np.sqrt(self._distrust * variance)))
+        return edges, (curves + constants.trickle) ** (1 - weight) * recent**weight * swings
+
+    def ahead(self, reach: float) -> Distribution:
+        """Step 6: new faults in a horizon of ``reach`` times the exposure so far."""
+        edges, rates = self.rates(reach)
+        means = np.maximum(rates @ np.diff(np.minimum(edges, reach)), 1e-200)
+        odds = np.full(_SCENARIOS, max(self._series.dispersion - 1, 1e-3))
+        return Distribution(np.full(_SCENARIOS, 1 / _SCENARIOS), means / odds, odds)
 
 
-def _prior(faults: int, constants: Constants) -> Floats:
-    """The probability of each curve (rows) for each degree of clustering (columns).
-
-    Most curves decline, and a handful of faults cannot overrule them. Growth has to be shown, so a
-    share that is larger the fewer the faults is set aside for rates that hold or rise.
-    """
-    decline = curves.decline()
-    surprise = (decline - constants.decline) / constants.decline_spread
-    usual = curves.PRIOR * (np.exp(-(surprise**2) / 2) + _OPEN_MIND)
-    growth = np.where(_CLUSTERED, (usual / usual.sum())[:, None], curves.PRIOR[:, None])
-    no_growth = curves.PRIOR * (decline < 1e-6)
-    doubt = max(_FEW_FAULTS / (_FEW_FAULTS + faults), _LEAST_DOUBT)
-    prior: Floats = (1 - doubt) * growth + doubt * (no_growth / no_growth.sum())[:, None]
-    return prior
-
-
-def _settled(level: Level) -> Level:
-    """Move each clustered level towards that of the same account without wandering.
-
-    Swings that come with clusters partly pass, and average out over a horizon.
-    """
-    mean = level.mean * (level.mean[..., :1, :] / level.mean) ** (_PASSING_MEAN * _CLUSTERED)
-    variance = 1 / level.shape
-    variance -= _PASSING_VARIANCE * _CLUSTERED * (variance - variance[..., :1, :])
-    return replace(level, mean=mean, shape=1 / variance)
+def _curve_weights(series: Series, constants: Constants) -> Floats:
+    """Step 2: Bayes' rule, with the quasi-likelihood."""
+    grid = curve_grid()
+    # All curves that are flat by now are alike.
+    decline = np.minimum(np.arcsinh(grid.decline), 4)
+    surprise = (decline - constants.curve_decline) / constants.curve_decline_spread
+    logs = np.log(grid.weights) - surprise**2 / 2 + series.log_likelihoods / series.dispersion
+    weights: Floats = np.exp(logs - logs.max())
+    return weights / float(weights.sum())
 
 
 def _stretches(data: FailureData) -> tuple[Floats, Floats]:
@@ -126,5 +128,7 @@ def _stretches(data: FailureData) -> tuple[Floats, Floats]:
     else:
         edges = np.arange(1, STRETCHES + 1) / STRETCHES
     # A fault on an edge belongs to the stretch before it, whatever rounding the unit brings.
-    found = [data.faults_by(edge * data.end * (1 + 1e-9)) for edge in edges.tolist()]
-    return np.concatenate([[0.0], edges]), np.diff(np.array([0.0, *found]))
+    ends = edges * data.end * (1 + 1e-9)
+    counted = np.cumsum((0, *data.counts))[np.searchsorted(data.edges, ends, "right")]
+    found = counted + np.searchsorted(data.times, ends, "right")
+    return np.append(0.0, edges), np.diff(found, prepend=0).astype(float)

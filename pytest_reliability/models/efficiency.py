@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pytest_reliability.errors import ReliabilityError
-from pytest_reliability.models.curve import from_zero, steps
+from pytest_reliability.models.growth_curve import from_zero, steps
 from pytest_reliability.models.logspace import Real
 from pytest_reliability.models.result import ModelFit
 from pytest_reliability.models.sample import Array

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 
 from pytest_reliability.errors import ReliabilityError
 from pytest_reliability.failure_data import FailureData
-from pytest_reliability.models.curve import Curve
-from pytest_reliability.models.curves import GROWTH_MODELS
+from pytest_reliability.models.catalogue import GROWTH_MODELS
 from pytest_reliability.models.goodness import KolmogorovSmirnov
+from pytest_reliability.models.growth_curve import Curve
 from pytest_reliability.models.likelihood import Likelihood
 from pytest_reliability.models.logspace import Real
 from pytest_reliability.models.result import ModelFit

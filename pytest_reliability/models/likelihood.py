@@ -8,7 +8,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from pytest_reliability.models.curve import Curve
+from pytest_reliability.models.growth_curve import Curve
 from pytest_reliability.models.sample import Array, Sample
 from pytest_reliability.models.search import Point, climb, hills
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy.special import gammaln
 
 from pytest_reliability.failure_data import FailureData
-from pytest_reliability.models.curve import Curve
+from pytest_reliability.models.growth_curve import Curve
 from pytest_reliability.models.logspace import Real
 
 Array = NDArray[np.float64]

@@ -12,7 +12,7 @@ import numpy as np
 from numpy import exp, log
 from scipy.special import gammaln, log_ndtr
 
-from pytest_reliability.models.curve import Curve, from_zero, steps
+from pytest_reliability.models.growth_curve import Curve, from_zero, steps
 from pytest_reliability.models.logspace import (
     Real,
     log1mexp,
