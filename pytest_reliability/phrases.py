@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from typing import TypeVar
+
+T = TypeVar("T")
 
 _SINGULAR = {"tests", "seconds", "revisions", "faults", "days", "hours", "weeks", "months"}
 
@@ -28,6 +32,11 @@ def amount(value: float, unit: str, *, more: bool = False, up: bool = False) -> 
     return f"{number(value)} {extra}{unit}"
 
 
+def span(days: float) -> str:
+    """``12 weeks``, ``10 days``."""
+    return count(days / 7, "week") if days and days % 7 == 0 else count(days, "day")
+
+
 def rough(expected: float) -> float:
     """An expected count without false precision, never rounded down to 0 or up to 1."""
     if expected >= 3:
@@ -47,6 +56,13 @@ def percent(fraction: float) -> str:
     if 0 < fraction < 0.01:
         return "under 1%"
     return "over 99%" if 0.99 < fraction < 1 else f"{fraction:.0%}"
+
+
+def spread(items: Sequence[T], most: int) -> Sequence[T]:
+    """At most so many items to show, evenly spaced, with the first and the last."""
+    if len(items) <= most:
+        return items
+    return [items[round(n * (len(items) - 1) / (most - 1))] for n in range(most)]
 
 
 def printable(text: str) -> str:

@@ -7,6 +7,7 @@ import re
 from argparse import ArgumentTypeError
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from pathlib import Path
 
 STORE = Path(".reliability/history.db")
@@ -124,6 +125,27 @@ def overrules(words: Callable[[str], Iterable[str]]) -> dict[str, bool]:
             if found.setdefault(commit, is_fix) != is_fix:
                 raise ArgumentTypeError(f"{word} is in both {' and '.join(COMMIT_SETTINGS)}")
     return found
+
+
+def file_horizon(text: str) -> float | timedelta | date:
+    """Parse a number in a file's unit, a span such as ``12w``, or the last day."""
+    if day := iso_date(text):
+        return day
+    try:
+        value = horizon(positive)(text)
+    except ArgumentTypeError as error:
+        raise ArgumentTypeError(f"{error}, or a date such as 2024-06-30") from None
+    return timedelta(value.days) if isinstance(value, Days) else value
+
+
+def iso_date(text: str) -> date | None:
+    """The date, if the text has the form of one."""
+    if not re.fullmatch(r"\s*\d{4}-\d\d-\d\d\s*", text):
+        return None
+    try:
+        return date.fromisoformat(text.strip())
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is not a day of the calendar") from None
 
 
 def _number(allowed: str, check: Callable[[float], bool]) -> Callable[[str], float]:

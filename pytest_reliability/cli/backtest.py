@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from datetime import date
 
 from pytest_reliability import settings
 from pytest_reliability.cli.file_options import add_file_options, read_file, read_options
@@ -30,10 +31,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_git_option(parser)
     add(
         "--cuts",
-        type=_shares,
+        type=_cuts,
         default=CUTS,
-        metavar="SHARES",
-        help=f"Where to cut the data short. Default: {','.join(map(str, CUTS))}.",
+        metavar="CUTS",
+        help=f"Where to cut the data short: shares or dates. Default: {','.join(map(str, CUTS))}.",
+    )
+    add(
+        "--horizon",
+        type=settings.file_horizon,
+        metavar="H",
+        help="How far each forecast looks: in the data's unit, as 12w or 30d, or to a date. "
+        "Default: to the end.",
     )
     add("--confidence", type=settings.confidence, metavar="P", help=HELP["confidence"])
     parser.set_defaults(confidence=Question.confidence)
@@ -61,16 +69,18 @@ def run(args: argparse.Namespace) -> int:
 
 def _backtest(source: str, data: FailureData, args: argparse.Namespace) -> Backtest:
     try:
-        return backtest(data, cuts=args.cuts, confidence=args.confidence)
+        return backtest(data, cuts=args.cuts, confidence=args.confidence, horizon=args.horizon)
     except ReliabilityError as error:
         raise ReliabilityError(f"{printable(source)}: {error}") from error
 
 
-def _shares(text: str) -> tuple[float, ...]:
+def _cuts(text: str) -> tuple[float | date, ...]:
     try:
-        shares = tuple(map(float, text.split(",")))
+        cuts = tuple(settings.iso_date(part) or float(part) for part in text.split(","))
     except ValueError:
-        shares = ()
-    if not shares or not all(0 < share < 1 for share in shares):
-        raise argparse.ArgumentTypeError(f"{text!r} is not shares between 0 and 1, as in 0.5,0.75")
-    return shares
+        cuts = ()
+    if not cuts or not all(isinstance(cut, date) or 0 < cut < 1 for cut in cuts):
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not shares between 0 and 1, as in 0.5,0.75, or dates such as 2024-06-30"
+        )
+    return cuts

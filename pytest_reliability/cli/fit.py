@@ -1,4 +1,4 @@
-"""Forecast from failure data in a CSV file or a workbook."""
+"""Forecast from failure data or an issue tracker's export."""
 
 from __future__ import annotations
 
@@ -14,20 +14,46 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="Failure times, counts or dated defects.")
     parser.add_argument(
         "--horizon",
-        type=settings.positive,
+        type=settings.file_horizon,
         metavar="H",
-        help="How far to look ahead, in the file's unit. Default: as much again.",
+        help="How far to look ahead: in the file's unit, as 12w or 30d, or to a date. "
+        "Default: as much again; for a dated file, at most 12 weeks.",
+    )
+    parser.add_argument(
+        "--target-rate",
+        type=settings.positive,
+        metavar="N",
+        help="Say when new faults should fall below N a week; without dates, N in the file's "
+        "unit. Default: the target in each horizon.",
+    )
+    parser.add_argument(
+        "--effort",
+        type=_efforts,
+        action="extend",
+        default=[],
+        metavar="NAME=N,...",
+        help="The effort planned for each coming interval, by column, as in E=2,F=20.",
     )
     add_question_options(parser)
     add_file_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
+    data = read_file(args.file, args)
     analysis = analyze(
-        read_file(args.file, args),
+        data,
         args.horizon,
         confidence=args.confidence,
         target=args.target,
         fail_over=args.fail_over,
+        target_rate=args.target_rate and args.target_rate / (7 if data.start else 1),
+        effort=dict(args.effort),
     )
     return answer(args, analysis)
+
+
+def _efforts(text: str) -> list[tuple[str, float]]:
+    pairs = [part.rpartition("=") for part in text.split(",")]
+    if not all(name for name, _, _ in pairs):
+        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=N, as in E=2,F=20")
+    return [(name.strip(), settings.limit(value)) for name, _, value in pairs]

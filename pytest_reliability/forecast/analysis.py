@@ -6,7 +6,10 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 from pytest_reliability.failure_data import FailureData
+from pytest_reliability.forecast.planned_effort import PlannedEffort
 from pytest_reliability.forecast.predict import Forecast
+from pytest_reliability.forecast.rate import RateTarget
+from pytest_reliability.forecast.timeline import Timeline
 from pytest_reliability.models.measures import Measures
 from pytest_reliability.models.result import ModelFit
 from pytest_reliability.models.trend import Trend
@@ -22,7 +25,7 @@ if TYPE_CHECKING:
 
 Decision = Literal["stop", "continue", "insufficient-evidence"]
 #: Why the forecast looks as far ahead as it does.
-HorizonBasis = Literal["given", "as-much-again", "rest-of-plan", "next-length", "next-year"]
+HorizonBasis = Literal["given", "as-much-again", "rest-of-plan", "next-length", "next-year", "coming-weeks"]
 
 
 @dataclass(frozen=True)
@@ -116,12 +119,16 @@ class Analysis:
     advice: Advice
     gate: Gate
     trend: Trend
-    #: The growth models, Bemar and the recurrence estimator.
+    #: Every model but those of testing efficiency.
     fits: tuple[ModelFit, ...]
     efficiency: tuple[Efficiency, ...]
     #: The growth model with the lowest AIC, and the usual measures read off it.
     best: ModelFit | None
     measures: Measures
+    timeline: Timeline = field(compare=False, repr=False)
+    #: Only for a series of faults from a file, and the second only if an effort was planned.
+    rate_target: RateTarget | None = None
+    planned_effort: PlannedEffort | None = None
     #: None for data from a file.
     project: ProjectAnalysis | None = None
 

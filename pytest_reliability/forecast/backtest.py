@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+from datetime import date
 from statistics import fmean
 from typing import Any
 
@@ -12,6 +13,7 @@ import numpy as np
 
 from pytest_reliability.errors import ReliabilityError
 from pytest_reliability.failure_data import FailureData
+from pytest_reliability.forecast.horizons import Horizon, exposure_on, horizon_in_units
 from pytest_reliability.forecast.mixture import Distribution
 from pytest_reliability.forecast.predict import Forecast, predict
 from pytest_reliability.models.growth import fit_growth_models
@@ -65,18 +67,20 @@ class Summary:
 
 @dataclass(frozen=True)
 class Case:
-    """One cut: the data to ``exposure`` forecasts the ``horizon`` that remains."""
+    """One cut: the data to ``exposure`` forecasts the ``horizon`` that follows."""
 
     #: Share of the data's exposure before the cut.
     cut: float
     exposure: float
     horizon: float
-    #: Faults before the cut, and after it.
+    #: Faults before the cut, and in the horizon.
     seen: int
     truth: int
     forecast: Outcome
     #: The growth model of lowest AIC with a Poisson interval; None if no model gave a number.
     textbook: Outcome | None
+    #: For dated data, the last day before the cut.
+    day: str | None = None
 
 
 @dataclass(frozen=True)
@@ -120,26 +124,49 @@ class Backtests:
 
 
 def backtest(
-    data: FailureData, *, cuts: Iterable[float] = CUTS, confidence: float = 0.9
+    data: FailureData,
+    *,
+    cuts: Iterable[float | date] = CUTS,
+    confidence: float = 0.9,
+    horizon: Horizon | None = None,
 ) -> Backtest:
-    """Cut ``data`` at each share of its exposure in ``cuts``, and forecast the rest.
+    """Cut ``data`` at each share of its exposure or last day in ``cuts``, and forecast from there.
 
-    A cut inside a counted interval or a batch of tests moves back to its start. Cuts that then
-    coincide count once, and one that leaves nothing before it moves on to the first end instead.
+    The forecast runs for ``horizon``, and never past the end. A cut or a horizon that ends inside
+    a counted interval or a batch of tests moves back to its start. Cuts that then coincide count
+    once, and one that leaves nothing before it moves on to the first end instead.
     """
-    cuts = sorted(cuts)
-    if not cuts or not all(0 < cut < 1 for cut in cuts):
-        raise ReliabilityError(f"cuts are {cuts}; give one or more numbers between 0 and 1")
     if not data.end:
         raise ReliabilityError("nothing was observed, so there is nothing to backtest")
-    pasts = {past.end: past for past in (_cut(data, cut) for cut in cuts)}
+    data = replace(data, components={})
+    if isinstance(horizon, date):
+        data, horizon = data.until(min(max(exposure_on(data, horizon), 1), data.end)), None
+    shares = sorted(_share(data, cut) for cut in cuts)
+    if not shares or not all(0 < cut < 1 for cut in shares):
+        raise ReliabilityError(f"cuts are {shares}; give one or more numbers between 0 and 1")
+    ahead = math.inf if horizon is None else horizon_in_units(data, horizon)
+    pasts = {past.end: past for past in (_cut(data, cut) for cut in shares)}
+    spans = [(past, data.until(min(past.end + ahead, data.end))) for past in pasts.values()]
     cases = tuple(
-        _case(data, past, confidence) for end, past in pasts.items() if end < data.end * (1 - 1e-9)
+        _case(data, past, later, confidence)
+        for past, later in spans
+        if past.end < later.end * (1 - 1e-9)
     )
     if not cases:
         parts = "revisions that added tests" if data.batches else "intervals"
-        raise ReliabilityError(f"a backtest needs at least two {parts}, and there is only one")
+        problem = "there is only one" if horizon is None else "the horizon must hold a whole one"
+        raise ReliabilityError(f"a backtest needs at least two {parts}, and {problem}")
     return Backtest(data.unit, confidence, cases)
+
+
+def _share(data: FailureData, cut: float | date) -> float:
+    if not isinstance(cut, date):
+        return cut
+    if not 0 < (share := exposure_on(data, cut) / data.end) < 1:
+        raise ReliabilityError(
+            f"the cut {cut} must lie from {data.start} to before {data.day_of(data.end)}"
+        )
+    return share
 
 
 def summarize(outcomes: Sequence[Outcome]) -> Summary:
@@ -176,9 +203,9 @@ def _cut(data: FailureData, cut: float) -> FailureData:
     return data.until(data.edges[0])
 
 
-def _case(data: FailureData, past: FailureData, confidence: float) -> Case:
-    horizon = data.end - past.end
-    truth = data.faults - past.faults
+def _case(data: FailureData, past: FailureData, later: FailureData, confidence: float) -> Case:
+    horizon = later.end - past.end
+    truth = later.faults - past.faults
     textbook = _textbook(past, horizon, confidence)
     return Case(
         cut=past.end / data.end,
@@ -188,6 +215,7 @@ def _case(data: FailureData, past: FailureData, confidence: float) -> Case:
         truth=truth,
         forecast=Outcome.of(predict(past, horizon, confidence), truth, data.faults),
         textbook=Outcome.of(textbook, truth, data.faults) if textbook else None,
+        day=str(day) if (day := past.day_of(past.end)) else None,
     )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
@@ -117,8 +118,9 @@ def _interpret(
         *notes,
         *describe_end(whole, end, calendar),
     )
+    source = re.sub(r'^[^"]*[/\\]', "", table.place)  # A report is shared; its folder is private.
     sizes = {r.component: r.values["size"] for r in records if "size" in r.values}
-    return Reading(replace(whole, notes=all_notes, source=table.place), parts, sizes)
+    return Reading(replace(whole, notes=all_notes, source=source), parts, sizes)
 
 
 def _dates(

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
 Status = Literal["ok", "boundary", "failed", "not-applicable"]
-Family = Literal["growth", "efficiency", "bemar", "recurrence"]
+Family = Literal["growth", "efficiency", "bemar", "recurrence", "per-fault", "covariate"]
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from pytest_reliability.forecast.backtest import (
     summarize,
     summarize_textbook,
 )
-from pytest_reliability.phrases import amount, count, printable
+from pytest_reliability.phrases import amount, count, number, printable, span
 from pytest_reliability.report.text import columns
 
 _WIDTH = 88
@@ -46,19 +46,20 @@ def backtest_text(backtests: Backtests) -> str:
 
 
 def _cases(result: Backtest) -> list[str]:
-    rows = [("Cut", "At", "Seen", "Came later", "Forecast", "", "Textbook", "")]
+    rows = [("Cut", "At", "Seen", "Horizon", "Came in it", "Forecast", "", "Textbook", "")]
     rows += [
         (
             f"{case.cut:.0%}",
-            printable(amount(case.exposure, result.unit)),
+            case.day or printable(amount(case.exposure, result.unit)),
             f"{case.seen:,}",
+            span(case.horizon) if case.day else number(case.horizon),
             f"{case.truth:,}",
             *_outcome(case.forecast),
             *_outcome(case.textbook),
         )
         for case in result.cases
     ]
-    return _indented(columns(rows, ">>>><<<<"))
+    return _indented(columns(rows, ">>>>><<<<"))
 
 
 def _outcome(outcome: Outcome | None) -> tuple[str, str]:

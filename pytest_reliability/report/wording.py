@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from pytest_reliability.forecast.analysis import Analysis
 from pytest_reliability.forecast.predict import Forecast
 from pytest_reliability.models.result import ModelFit
-from pytest_reliability.phrases import about, amount, count, number, percent, rough
+from pytest_reliability.phrases import about, amount, count, number, percent, rough, span
 
 DECISIONS = {"stop": "STOP", "continue": "CONTINUE", "insufficient-evidence": "NOT ENOUGH EVIDENCE"}
 TRENDS = {
@@ -30,6 +30,8 @@ def horizon(analysis: Analysis) -> str:
         return f"the {amount(ahead, unit)} of the next sequence length"
     if analysis.horizon_basis == "next-year":
         return "the next twelve months"
+    if last := analysis.data.day_of(analysis.data.end + ahead):
+        return f"the next {span(ahead)} (to {last})"
     is_tests = analysis.project and unit == "tests"
     return amount(ahead, unit, more=True) + (" like these" if is_tests else " of testing")
 
@@ -52,7 +54,59 @@ def headline(analysis: Analysis) -> str:
         text = f"{verb} {about(forecast.expected, 'new fault')}"
     text = f"{ahead[0].upper()}{ahead[1:]} {text} ({interval(forecast)})."
     is_thin = analysis.advice.decision == "insufficient-evidence"
-    return f"{text} This is only a rough guide." if is_thin else text
+    caveat = "This is only a rough guide." if is_thin else ""
+    return " ".join(filter(None, (text, caveat, _rate_target(analysis), _planned_effort(analysis))))
+
+
+def _rate_target(analysis: Analysis) -> str:
+    """The rate now, and when it should be below the target."""
+    target, data = analysis.rate_target, analysis.data
+    if target is None or analysis.forecast is None:
+        return ""
+
+    def rate(value: float) -> str:
+        if not data.start:
+            one = amount(1, data.unit).removeprefix("1 ")
+            return (
+                f"1 in {amount(1 / value, data.unit)}"
+                if value < 0.5
+                else f"{number(value)} per {one}"
+            )
+        is_rare, weekly = 7 * value < 0.5, number(round(7 * value, 1))
+        return (
+            f"1 in {span(7 * round(min(1 / value / 7, 1e15)))}" if is_rare else f"{weekly} a week"
+        )
+
+    def when(wait: float | None) -> str:
+        if wait is None:
+            return "not in sight"
+        day = data.day_of(data.end + wait)
+        return "now" if not wait else str(day) if day else amount(wait, data.unit, more=True)
+
+    now, goal = f"The rate is about {rate(target.rate_now)}", rate(target.rate)
+    if target.upper == 0:
+        return f"{now}, safely below {goal}."
+    if target.median is None:
+        hope = f", though it could come as early as {when(target.lower)}" if target.lower else ""
+        return f"{now}; a fall below {goal} is not in sight{hope}."
+    if not target.median:
+        sure = f"; that is safe to say from {when(target.upper)}" if target.upper else ""
+        return f"{now}, probably below {goal} already{sure}."
+    ends = f"{100 * analysis.forecast.confidence:g}% range: {when(target.lower)} to "
+    moment = f"{'around' if data.start else 'after'} {when(target.median)}"
+    return f"{now}, and should fall below {goal} {moment} ({ends}{when(target.upper)})."
+
+
+def _planned_effort(analysis: Analysis) -> str:
+    if (plan := analysis.planned_effort) is None:
+        return ""
+    efforts = ", ".join(f"{name} = {number(value)}" for name, value in plan.effort.items())
+    caveat = " That is more effort than any interval has had." if plan.extrapolated else ""
+    return (
+        f"With {efforts} in each interval, the {plan.model} model alone expects "
+        f"{about(plan.expected, 'new fault')}, against {number(rough(plan.expected_as_usual))} "
+        f"with the mean effort so far.{caveat}"
+    )
 
 
 def advice(analysis: Analysis) -> str:
@@ -80,6 +134,9 @@ def families(analysis: Analysis) -> list[tuple[str, str]]:
     )
     lines = [("Growth models", _growth(growth, analysis)), ("Efficiency", _efficiency(analysis))]
     lines.append(("Bemar", _single(bemar[0], "if faults keep coming at a steady rate")))
+    covariate = [fit for fit in analysis.fits if fit.family == "covariate" and fit.status == "ok"]
+    if best := min(covariate, key=lambda fit: fit.aic or 0.0, default=None):
+        lines.append(("Effort models", _single(best, f"by {best.name} at the mean effort so far")))
     if analysis.project:
         lines.append(("Recurrence", _single(recurrence[0], "from how often each fault recurred")))
     return lines
@@ -137,7 +194,7 @@ def _growth(fits: Sequence[ModelFit], analysis: Analysis) -> str:
 def _efficiency(analysis: Analysis) -> str:
     unfinished = [axis for axis in analysis.efficiency if axis.points and axis.points[-1][0] < 1]
     parts = [
-        f"{span} by 100% of {axis.against}" for axis in unfinished if (span := _span(axis.fits))
+        f"{found} by 100% of {axis.against}" for axis in unfinished if (found := _span(axis.fits))
     ]
     if parts:
         return "; ".join(parts) + "."

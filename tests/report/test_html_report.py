@@ -11,7 +11,6 @@ from pytest_reliability.cli import main
 from pytest_reliability.failure_data import Batch, FailureData
 from pytest_reliability.forecast.predict import predict
 from pytest_reliability.report.html import axes, render
-from pytest_reliability.report.html.hindsight import checkpoints
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -121,7 +120,7 @@ def test_the_band_is_drawn_where_the_axes_say(view):
 
 def test_earlier_forecasts_see_only_earlier_runs(analysis_of, view):
     analysis = analysis_of([(10, 1), (90, 7), (50, 2), (30, 25)], regressions=(0, 2, 1))
-    first, second = checkpoints(analysis)  # ten tests are too few to forecast from
+    first, second = analysis.timeline.checkpoints  # ten tests are too few to forecast from
     assert [(p.end, p.stretch.horizon, p.found) for p in (first, second)] == [
         (100, 50, 2),
         (150, 30, 25),

@@ -5,9 +5,11 @@ from __future__ import annotations
 from dataclasses import asdict
 from typing import Any
 
+from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast.analysis import Analysis
 from pytest_reliability.forecast.document.project import no_project_keys, project_keys
 from pytest_reliability.forecast.document.values import FORECAST, fields, plain
+from pytest_reliability.forecast.rate import RateTarget
 from pytest_reliability.models.result import ModelFit
 
 FORMAT = 1
@@ -30,13 +32,18 @@ def document(analysis: Analysis) -> dict[str, Any]:
     """Strict JSON values, with None where there is no value."""
     data, project = analysis.data, analysis.project
     forecast = fields(analysis.forecast, FORECAST)
+    reach = data.end + analysis.forecast.horizon if analysis.forecast else None
     models = [_model(fit, None) for fit in analysis.fits]
     models += [_model(fit, axis.against) for axis in analysis.efficiency for fit in axis.fits]
     report: dict[str, Any] = plain(
         {
             "format": FORMAT,
-            "observed": {"exposure": data.end, "unit": data.unit, "faults": data.faults},
-            "forecast": forecast | {"confidence": analysis.question.confidence},
+            "observed": {"exposure": data.end, "unit": data.unit, "faults": data.faults}
+            | {"first_day": _day(data, 0), "last_day": _day(data, data.end)},
+            "forecast": forecast
+            | {"confidence": analysis.question.confidence, "last_day": _day(data, reach)},
+            "rate_target": analysis.rate_target and _rate_target(data, analysis.rate_target),
+            "planned_effort": analysis.planned_effort and asdict(analysis.planned_effort),
             "advice": asdict(analysis.advice),
             "gate": asdict(analysis.gate),
             "trend": asdict(analysis.trend),
@@ -55,3 +62,14 @@ def document(analysis: Analysis) -> dict[str, Any]:
 
 def _model(fit: ModelFit, against: str | None) -> dict[str, Any]:
     return fields(fit, _MODEL) | {"against": against}
+
+
+def _rate_target(data: FailureData, target: RateTarget) -> dict[str, Any]:
+    waits = {"median": target.median, "lower": target.lower, "upper": target.upper}
+    ends = {f"{end}_day": None if wait is None else data.end + wait for end, wait in waits.items()}
+    return asdict(target) | {key: _day(data, exposure) for key, exposure in ends.items()}
+
+
+def _day(data: FailureData, exposure: float | None) -> str | None:
+    day = None if exposure is None else data.day_of(exposure)
+    return day.isoformat() if day else None

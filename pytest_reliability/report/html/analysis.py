@@ -7,7 +7,7 @@ from pytest_reliability.report import past_wording, project_wording, wording
 from pytest_reliability.report.html import discovery, project
 from pytest_reliability.report.html.git_history import history_section
 from pytest_reliability.report.html.hindsight import past_section
-from pytest_reliability.report.html.page import Facts, Page, Strong
+from pytest_reliability.report.html.page import Block, Facts, Folded, Page, Strong
 
 _ANSWERS = {
     "stop": "Stop: more of the same would find little",
@@ -21,6 +21,7 @@ def analysis_page(analysis: Analysis) -> Page:
     sections = [
         discovery.forecast_section(analysis),
         history_section(analysis),
+        discovery.weekly_section(analysis),
         discovery.models_section(analysis),
         discovery.trend_section(analysis),
         discovery.coverage_section(analysis),
@@ -37,7 +38,7 @@ def analysis_page(analysis: Analysis) -> Page:
         _answer(analysis),
         analysis.advice.decision,
         [analysis.advice.reason, Strong(f"Gate: {gate}") if gate else ""],
-        [Facts(_facts(analysis))],
+        [Facts(_facts(analysis)), *_reading(analysis)],
         sections,
     )
 
@@ -49,8 +50,16 @@ def _answer(analysis: Analysis) -> str:
     return _ANSWERS[analysis.advice.decision]
 
 
+def _reading(analysis: Analysis) -> list[Block]:
+    notes = analysis.data.notes
+    return [Folded("How the data was read", notes)] if notes else []
+
+
 def _facts(analysis: Analysis) -> list[tuple[str, str]]:
+    data = analysis.data
+    period = f", {data.start} to {data.day_of(data.end)}" if data.start else ""
     rows = [
+        ("Source", data.source + period if data.source else ""),
         ("Forecast", wording.headline(analysis)),
         *past_wording.rows(analysis),
         ("Seen", project_wording.seen(analysis)),
@@ -66,5 +75,4 @@ def _facts(analysis: Analysis) -> list[tuple[str, str]]:
     return [
         *rows,
         ("Limits", project_wording.limits(analysis)),
-        ("Read as", " ".join(analysis.data.notes)),
     ]

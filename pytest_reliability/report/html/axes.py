@@ -71,9 +71,9 @@ def shares(title: str, high: float = 1) -> Axis:
     return Axis(title, 0, axis.high, [(value, f"{100 * value:.3g}%") for value, _ in axis.ticks])
 
 
-def categories(title: str, labels: Sequence[str]) -> Axis:
+def categories(title: str, labels: Sequence[str], most: int = _STEPS + 1) -> Axis:
     """One slot for each label, at 0, 1, 2 and so on. The last is always labelled."""
-    every = math.ceil(len(labels) / (_STEPS + 1))
+    every = math.ceil(len(labels) / most)
     ticks = [(float(slot), labels[slot]) for slot in range(len(labels) - 1, -1, -every)]
     return Axis(title, -0.5, len(labels) - 0.5, ticks[::-1])
 

@@ -9,11 +9,10 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeVar
+from typing import Literal
 
+from pytest_reliability.phrases import spread
 from pytest_reliability.report.html.axes import Axis
-
-T = TypeVar("T")
 
 #: More points than this could not be told apart.
 _POINTS = 300
@@ -62,10 +61,3 @@ class Chart:
         move = "H{:g}V{:g}" if series.shape == "steps" else "L{:g} {:g}"
         closing = "Z" if series.shape == "band" else ""
         return f"M{left:g} {top:g}{''.join(move.format(*point) for point in rest)}{closing}"
-
-
-def spread(items: Sequence[T], most: int) -> Sequence[T]:
-    """At most so many items, evenly spaced, with the first and the last."""
-    if len(items) <= most:
-        return items
-    return [items[round(n * (len(items) - 1) / (most - 1))] for n in range(most)]

@@ -6,17 +6,15 @@ from dataclasses import replace
 
 from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast.analysis import Analysis, Efficiency
-from pytest_reliability.forecast.predict import Forecast, predict_many
+from pytest_reliability.forecast.predict import Forecast
 from pytest_reliability.models.result import ModelFit
-from pytest_reliability.models.trend import laplace
-from pytest_reliability.phrases import number, percent
+from pytest_reliability.phrases import number, percent, spread
 from pytest_reliability.report import tables, wording
 from pytest_reliability.report.html import axes
-from pytest_reliability.report.html.chart import Chart, Pen, Series, spread
+from pytest_reliability.report.html.chart import Chart, Pen, Series
 from pytest_reliability.report.html.page import Block, Facts, Folded, Heading, Note, Section
 
 _PENS: tuple[Pen, ...] = ("dashed", "dotted", "dash-dot")
-_BAND_STEPS = 16
 _CURVE_STEPS = 60
 #: Up to so many counts are marked one by one.
 _DOTS = 30
@@ -35,8 +33,7 @@ def forecast_section(analysis: Analysis) -> Section:
     if not forecast.horizon:
         chart = _against_exposure(analysis, data.faults, _found(data), found)
         return Section("Forecast", [replace(chart, divider=None)])
-    horizons = [forecast.horizon * (step / _BAND_STEPS) for step in range(1, _BAND_STEPS)]
-    ahead = [*predict_many(data, horizons, forecast.confidence), forecast]
+    ahead = analysis.timeline.ahead
     end, faults = data.end, data.faults
     band = [(end + f.horizon, faults + f.lower, faults + f.upper) for f in ahead]
     middle = [(end + f.horizon, faults + f.expected) for f in ahead]
@@ -59,6 +56,28 @@ def forecast_section(analysis: Analysis) -> Section:
             f"The chance of no new fault at all in {wording.horizon(analysis)} is {none}.",
         ],
     )
+
+
+def weekly_section(analysis: Analysis) -> Section:
+    """For dated data: the faults of each week, continued by the forecast of their rate."""
+    data, weeks, ahead = analysis.data, analysis.timeline.weekly, analysis.timeline.weekly_ahead
+    if not (weeks and data.faults and analysis.forecast):
+        return Section("Per week", [])
+    bars = [(x, 0.0, rate) for start, end, rate in weeks for x in (start, end)]
+    series = [Series("Found", bars, "band", "seen")]
+    length = round((weeks[0][1] - weeks[0][0]) / 7)
+    caption = f"Each bar is {'one week' if length == 1 else f'the mean of {length} weeks'}."
+    if ahead:
+        band = [(x, lower, upper) for x, lower, _, upper in ahead]
+        series.append(Series(range_label(analysis.forecast), band, "band", "solid"))
+        series.append(Series("Likely rate", [(x, rate) for x, _, rate, _ in ahead], pen="dashed"))
+        caption += " Right of “now” is the underlying rate; single weeks scatter more widely."
+    if analysis.rate_target:
+        level = [(x, 7 * analysis.rate_target.rate) for x in (0.0, _reach(analysis))]
+        series.append(Series("Target", level, pen="dotted"))
+    top = max([*(rate for _, _, rate in weeks), *(rate for _, _, rate, _ in ahead)])
+    x, y = _exposure_axis(data, _reach(analysis)), axes.rounded("New faults per week", top)
+    return Section("Per week", [Chart(x, y, series, caption, (data.end, "now"))])
 
 
 def range_label(forecast: Forecast) -> str:
@@ -91,11 +110,7 @@ def trend_section(analysis: Analysis) -> Section:
     verdict = f"{wording.TRENDS[trend.direction].capitalize()}."
     if trend.statistic is None:
         return Section("Trend", [verdict])
-    plain = replace(data, batches=(), coverage=(), components={})
-    cuts = spread(data.edges, _CURVE_STEPS) if any(data.counts) else _steps(data.end)[1:]
-    earlier = (plain.until(cut) for cut in cuts if 0 < cut < data.end)
-    scores = [(part.end, s) for part in earlier if (s := laplace(part).statistic) is not None]
-    scores.append((data.end, trend.statistic))
+    scores = [*analysis.timeline.trend, (data.end, trend.statistic)]
     values = [-3.0, 3.0, *(score for _, score in scores)]
     caption = (
         "Below the shaded band, new faults were coming more and more slowly, which is what you "

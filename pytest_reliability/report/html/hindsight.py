@@ -3,61 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import accumulate, pairwise
+from itertools import accumulate
 
 from pytest_reliability.failure_data import FailureData
-from pytest_reliability.forecast.advice import objection
 from pytest_reliability.forecast.analysis import Analysis, Regression
-from pytest_reliability.forecast.predict import Forecast, predict_many
+from pytest_reliability.forecast.predict import Forecast
+from pytest_reliability.forecast.timeline import Checkpoint
 from pytest_reliability.phrases import amount, count, number, rough
 from pytest_reliability.report import project_wording
 from pytest_reliability.report.html import axes
-from pytest_reliability.report.html.chart import Chart, Series, spread
+from pytest_reliability.report.html.chart import Chart, Series
 from pytest_reliability.report.html.discovery import range_label
 from pytest_reliability.report.html.page import Block, Folded, Heading, Section
 from pytest_reliability.report.tables import Table
-
-_CHECKPOINTS = 12
-
-
-@dataclass(frozen=True)
-class Checkpoint:
-    """What the data up to ``end`` alone would have forecast."""
-
-    end: float
-    #: For the horizon of today's forecast.
-    outlook: Forecast
-    #: For the stretch up to the next checkpoint, and the faults that it really brought.
-    stretch: Forecast
-    found: int
-
-
-def checkpoints(analysis: Analysis) -> list[Checkpoint]:
-    """Oldest first, without those that had too little evidence for any advice."""
-    data, today = replace(analysis.data, components={}, coverage=()), analysis.forecast
-    if today is None:
-        return []
-    cuts = {part.end: part for part in map(data.until, _ends(data)) if 0 < part.end < data.end}
-    from_tests = analysis.project is not None
-    parts = [
-        part
-        for part in cuts.values()
-        if not objection(replace(part, fair_sample=True), from_tests=from_tests)
-    ]
-    points = []
-    for part, later in pairwise([*parts, data]):
-        horizons = today.horizon, later.end - part.end
-        outlook, stretch = predict_many(part, horizons, today.confidence)
-        points.append(Checkpoint(part.end, outlook, stretch, _faults(later) - _faults(part)))
-    return points
 
 
 def past_section(analysis: Analysis) -> Section:
     """Is the forecast falling, and has it held?"""
     title = "Past runs" if analysis.data.batches else "Earlier forecasts"
     blocks: list[Block] = []
-    if analysis.forecast and (points := checkpoints(analysis)):
+    if analysis.forecast and (points := analysis.timeline.checkpoints):
         if analysis.forecast.horizon:
             blocks.append(_outlooks(analysis, analysis.forecast, points))
         blocks += _record(analysis.data, points)
@@ -71,22 +36,12 @@ def past_section(analysis: Analysis) -> Section:
     return Section(title, blocks)
 
 
-def _ends(data: FailureData) -> Sequence[float]:
-    if data.batches:
-        tests = list(accumulate(batch.tests for batch in data.batches))
-        return [data.end * done / tests[-1] for done in spread(tests, _CHECKPOINTS + 1)[:-1]]
-    if 0 < len(data.edges) <= _CHECKPOINTS:
-        return data.edges
-    return [data.end * (tenth / 10) for tenth in range(2, 10)]
-
-
-def _faults(data: FailureData) -> int:
-    # With exposure in seconds, a batch's end is only placed roughly among the faults' times.
-    return sum(len(batch.sightings) for batch in data.batches) if data.batches else data.faults
-
-
-def _made_after(data: FailureData, labels: Sequence[str]) -> axes.Axis:
+def _made_after(data: FailureData, points: Sequence[Checkpoint], *more: str) -> axes.Axis:
+    if data.start:
+        days = (str(data.day_of(point.end)) for point in points)
+        return axes.categories("Forecast made on", [*days, *more], most=3)
     unit = "time units" if data.unit == "time" else data.unit
+    labels = [*(axes.short(point.end) for point in points), *more]
     return axes.categories(f"Forecast made after so many {unit}", labels)
 
 
@@ -101,7 +56,7 @@ def _outlooks(analysis: Analysis, today: Forecast, points: Sequence[Checkpoint])
     ahead = amount(today.horizon, analysis.data.unit, more=True)
     top = max(max(each.upper, each.expected) for each in forecasts)
     return Chart(
-        _made_after(analysis.data, [*(axes.short(point.end) for point in points), "now"]),
+        _made_after(analysis.data, points, "now"),
         axes.rounded(f"New faults forecast in {ahead}", top, whole=True),
         [_ranges(forecasts, range_label(today)), Series("Expected", expected, pen="dashed")],
         "Today's question, answered with only the evidence there was at each point. Bars that "
@@ -115,7 +70,7 @@ def _record(data: FailureData, points: Sequence[Checkpoint]) -> list[Block]:
     verdicts = [_verdict(point) for point in points]
     top = max(max(point.stretch.upper, point.found) for point in points)
     chart = Chart(
-        _made_after(data, [axes.short(point.end) for point in points]),
+        _made_after(data, points),
         axes.rounded("New faults in the stretch that followed", top, whole=True),
         [
             _ranges(forecasts, f"Forecast, {label}"),
@@ -127,7 +82,7 @@ def _record(data: FailureData, points: Sequence[Checkpoint]) -> list[Block]:
     )
     rows = tuple(
         (
-            amount(point.end, data.unit),
+            str(data.day_of(point.end) or amount(point.end, data.unit)),
             amount(point.stretch.horizon, data.unit),
             number(rough(point.stretch.expected)),
             f"{point.stretch.lower:,} to {point.stretch.upper:,}",

@@ -1,0 +1,41 @@
+"""Spans of calendar time, and dates, in the data's own unit."""
+
+from __future__ import annotations
+
+from datetime import date, datetime, timedelta
+
+from pytest_reliability.errors import ReliabilityError
+from pytest_reliability.failure_data import DAYS_IN, FailureData
+
+#: A number in the data's unit, a span of time, or the last day.
+Horizon = float | timedelta | date
+
+
+def span_in_units(data: FailureData, span: timedelta) -> float:
+    """Calendar time as exposure."""
+    if data.unit not in DAYS_IN:
+        unit = "an unnamed unit" if data.unit == "time" else data.unit
+        raise ReliabilityError(
+            f"the data is measured in {unit}, not on the calendar; give a bare number in that unit"
+        )
+    return span / timedelta(DAYS_IN[data.unit])
+
+
+def exposure_on(data: FailureData, day: date) -> float:
+    """The exposure at the end of a day."""
+    if data.start is None:
+        raise ReliabilityError(f"the data is not dated, so give a number in place of {day}")
+    return float(((day.date() if isinstance(day, datetime) else day) - data.start).days + 1)
+
+
+def horizon_in_units(data: FailureData, horizon: Horizon) -> float:
+    """How far a horizon lies beyond the end of the data."""
+    if isinstance(horizon, timedelta):
+        return span_in_units(data, horizon)
+    if not isinstance(horizon, date):
+        return horizon
+    if (ahead := exposure_on(data, horizon) - data.end) <= 0:
+        raise ReliabilityError(
+            f"horizon is {horizon}, but the data runs to {data.day_of(data.end)}; give a later day"
+        )
+    return ahead
