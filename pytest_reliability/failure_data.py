@@ -61,6 +61,8 @@ class FailureData:
     efforts: Mapping[str, tuple[float, ...]] = field(default_factory=dict, compare=False)
     #: For data in calendar days: the first day, which runs from exposure 0 to 1.
     start: date | None = field(default=None, compare=False)
+    #: True for the fixes in a living project's history, as opposed to a test effort or a tracker.
+    is_history: bool = False
     #: What the data was read from, for the report.
     source: str = field(default="", compare=False)
 

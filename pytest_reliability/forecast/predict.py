@@ -10,6 +10,7 @@ import numpy as np
 
 from pytest_reliability.errors import ReliabilityError
 from pytest_reliability.failure_data import FailureData
+from pytest_reliability.forecast.constants import constants_for
 from pytest_reliability.forecast.curves import CONSTANT_RATE
 from pytest_reliability.forecast.level import CLUSTERING, NEUTRAL_SHAPE, NOISE_PRIOR, Level
 from pytest_reliability.forecast.mixture import Accounts, Mixture
@@ -77,7 +78,7 @@ def _choose(data: FailureData) -> tuple[str, Mixture | Scenarios]:
     if data.next_length is not None:
         lengths = len(data.counts)
         data = FailureData(lengths, edges=tuple(range(1, lengths + 1)), counts=data.counts)
-    return "model-average", Scenarios(Series.of(data))
+    return "model-average", Scenarios(Series.of(data), constants_for(data))
 
 
 def _no_faults(*, in_time: bool) -> Mixture:

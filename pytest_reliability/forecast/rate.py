@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pytest_reliability.failure_data import FailureData
+from pytest_reliability.forecast.constants import constants_for
 from pytest_reliability.forecast.level import Floats
 from pytest_reliability.forecast.series import Scenarios, Series
 
@@ -35,7 +36,7 @@ def future_rates(
     """The rate per unit of exposure at each horizon: its lower end, median and upper end."""
     tail, reaches = (1 - confidence) / 2, np.array(horizons) / data.end
     with np.errstate(under="ignore"):
-        edges, rates = Scenarios(Series.of(data)).rates(1.5 * reaches.max())
+        edges, rates = Scenarios(Series.of(data), constants_for(data)).rates(1.5 * reaches.max())
         logs = np.log(np.quantile(rates, (tail, 0.5, 1 - tail), axis=0) / data.end)
         middles = (edges[1:] + edges[:-1]) / 2
         lines = (np.exp(np.interp(reaches, middles, each)).tolist() for each in logs)

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from pytest_reliability.failure_data import FailureData
-from pytest_reliability.forecast.constants import CHOSEN, Constants
+from pytest_reliability.forecast.constants import Constants
 from pytest_reliability.forecast.curves import curve_grid
 from pytest_reliability.forecast.level import DRIFT as DRIFT
 from pytest_reliability.forecast.level import NOISE_PRIOR as NOISE_PRIOR
@@ -60,7 +60,7 @@ class Series:
 class Scenarios:
     """Equally likely courses of the future rate."""
 
-    def __init__(self, series: Series, constants: Constants = CHOSEN) -> None:
+    def __init__(self, series: Series, constants: Constants) -> None:
         self._series, self._constants = series, constants
         self._faults = faults = float(series.counts.sum())
 
@@ -73,8 +73,7 @@ class Scenarios:
 
         # Step 3: the recent rate, drawn towards what the curves and the whole series say.
         by_curves = faults * float(weights @ curve_grid().rates((1.0,))[:, 0]) + constants.trickle
-        ratio = constants.longest_memory / constants.shortest_memory
-        memories = constants.shortest_memory * ratio ** ((np.arange(_MEMORIES) + 0.5) / _MEMORIES)
+        memories = constants.shortest_memory ** np.linspace(1, 0, 2 * _MEMORIES + 1)[1::2]
         found, exposure = series.recent(memories)
         prior = constants.prior_faults
         rates = (found + prior) / (exposure + prior / math.sqrt(by_curves * faults))
@@ -92,13 +91,15 @@ class Scenarios:
         edges = np.append(0.0, _FIRST_STEP * 2 ** (np.arange(steps) / 2))
         times = 1 + (edges[1:] + edges[:-1]) / 2
         curves = self._faults * curve_grid().rates(tuple(times.tolist()))[self._curves]
-        recent = self._recent_rates[:, None] * times ** -(
-            0 if calendar else constants.recent_decline
-        )
-        weight = constants.recent_weight * self._distrust
+        decline = 0.0 if calendar else constants.recent_decline
+        recent = self._recent_rates[:, None] * times**-decline
+        weight = self._distrust
         drift = constants.calendar_drift if calendar else constants.drift
-        variance = constants.level_variance / (1 + self._recent_faults) + drift * np.log(times)
-        swings = np.exp(np.outer(ndtri(_DRIFT), np.sqrt(self._distrust * variance)))
+        level = constants.level_variance / (self._recent_faults + constants.level_faults)
+        variance = level + drift * np.log(times)
+        spread = np.sqrt(weight * variance + constants.least_variance)
+        swings = np.maximum(1 + constants.power * np.outer(ndtri(_DRIFT), spread), 0)
+        swings **= 1 / constants.power
         return edges, (curves + constants.trickle) ** (1 - weight) * recent**weight * swings
 
     def ahead(self, reach: float) -> Distribution:

@@ -1,0 +1,174 @@
+"""Backtest the forecast of a series on real data, and measure what each constant is worth.
+
+usage: python benchmarks/forecast_real.py FAILURES [HISTORIES]
+
+FAILURES holds musa/ and trackers/. Each file is cut at 40, 60 and 80% of its length. HISTORIES has
+one CSV for each repository, with a date for each commit and the kind "behaviour" for a fix. Each is
+cut at every new year.
+"""
+
+import csv
+import sys
+from dataclasses import dataclass, fields, replace
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+from scipy.stats import poisson
+
+from pytest_reliability import FailureData, read_failures
+from pytest_reliability.forecast.backtest import CUTS
+from pytest_reliability.forecast.constants import Constants, constants_for
+from pytest_reliability.forecast.series import Scenarios, Series
+
+PROBABILITIES = (0.05, 0.5, 0.95)
+CANDIDATES = 60
+#: For each mechanism, the constants that switch it off.
+WITHOUT = {
+    "The prior on a curve's decline": {"curve_decline_spread": 1e3},
+    "The trickle": {"trickle": 1e-9},
+    "The curves (the recent rate alone)": {"faults_per_misfit": 1e9},
+    "The recent rate and all drift (the curves alone)": {"faults_per_misfit": 1e-9},
+    "Short memories": {"shortest_memory": 0.5},
+    "The prior faults": {"prior_faults": 1e-3},
+    "The recent rate's decline": {"recent_decline": 0.0},
+    "The prior misfit": {"prior_misfit": 1e-9},
+    "The level's variance": {"level_variance": 0.0},
+    "Drift in testing time": {"drift": 0.0},
+    "Drift in calendar time": {"calendar_drift": 0.0},
+    "The least variance": {"least_variance": 0.0},
+    "The skew (log-normal instead)": {"power": 0.01},
+}
+
+
+@dataclass
+class Case:
+    kind: str
+    name: str
+    project: str
+    past: FailureData
+    series: Series
+    horizon: float
+    truth: int
+    total: int
+
+
+def cases_of(kind, name, project, data, cut, horizons):
+    past = data.until(cut)
+    for label, horizon in horizons.items():
+        horizon = horizon or data.end - past.end
+        if past.faults and past.end + horizon <= data.end * (1 + 1e-9):
+            truth = data.faults_by(past.end + horizon + 1e-6) - past.faults
+            series = Series.of(past)
+            yield Case(kind + label, name, project, past, series, horizon, truth, data.faults)
+
+
+def file_cases(folder):
+    spans = {", 4 weeks": 28, ", 12 weeks": 84, ", to the end": None}
+    for path in sorted([*folder.glob("trackers/*.csv"), *folder.glob("musa/*.csv")]):
+        data, name = read_failures(path), path.stem
+        # A project's releases, and both forms of one of Musa's systems, are left out together.
+        if path.parent.name == "musa":
+            kind, project, horizons = "Musa", name.removesuffix("g"), {"": None}
+        else:
+            kind, horizons = "Trackers", spans
+            project = name if name.startswith("tsp") else name.split("-")[1]
+        for cut in CUTS:
+            yield from cases_of(kind, name, project, data, cut * data.end, horizons)
+
+
+def history_cases(folder):
+    for path in sorted(folder.glob("*.csv")):
+        rows = list(csv.DictReader(path.read_text("utf-8").splitlines()))
+        days = [date.fromisoformat(row["date"]) for row in rows]
+        first, last = min(days), max(days)
+        fixes = (day for day, row in zip(days, rows, strict=True) if row["kind"] == "behaviour")
+        times = tuple(sorted((day - first).days + 0.5 for day in fixes))
+        data = FailureData((last - first).days + 1, times, unit="days", is_history=True)
+        for year in range(first.year + 1, last.year + 1):
+            if (cut := (date(year, 1, 1) - first).days) >= 300:
+                yield from cases_of("Git histories", path.stem, path.stem, data, cut, {"": 365})
+
+
+def forecasts(cases, change=lambda constants: constants):
+    rows = []
+    for case in cases:
+        scenarios = Scenarios(case.series, change(constants_for(case.past)))
+        ahead = scenarios.ahead(case.horizon / case.past.end)
+        rows.append([ahead.quantile(p) for p in PROBABILITIES])
+    return np.array(rows, dtype=float)
+
+
+def same_again(cases):
+    """The rate of the stretch before the cut that is as long as the horizon, taken as known."""
+    rows = []
+    for case in cases:
+        past, span = case.past, min(case.horizon, case.past.end)
+        mean = (past.faults - past.faults_by(past.end - span)) * case.horizon / span
+        rows.append(poisson.ppf(PROBABILITIES, max(mean, 1e-9)))
+    return np.array(rows)
+
+
+def interval_score(quantiles, truth):
+    lower, _, upper = quantiles.T
+    return upper - lower + 20 * np.maximum(0, np.maximum(lower - truth, truth - upper))
+
+
+def main(failures, histories=None):
+    cases = [*file_cases(failures), *(history_cases(histories) if histories else ())]
+    kind, name, project, truth, total = (
+        np.array([getattr(case, key) for case in cases])
+        for key in ("kind", "name", "project", "truth", "total")
+    )
+    kinds = {each: kind == each for each in sorted(set(kind))}
+
+    def log_score(quantiles):
+        return interval_score(np.log1p(quantiles), np.log1p(truth))
+
+    def show(title, quantiles):
+        lower, median, upper = quantiles.T
+        groups = kinds | {
+            "Trackers, industrial (tsp)": np.char.startswith(name, "tsp"),
+            "Trackers, median over 30": np.char.startswith(kind, "Trackers") & (median > 30),
+        }
+        print(f"\n{title}\n\n| Data | Cases | Holds | Truth above | Log score | Score | Error |")
+        columns = (log_score(quantiles), interval_score(quantiles, truth) / total)
+        for label, rows in groups.items():
+            held, above = ((lower <= truth) & (truth <= upper))[rows], (truth > upper)[rows]
+            means = (f"{each[rows].mean():.2f}" for each in (*columns, abs(median - truth) / total))
+            cells = (label, str(rows.sum()), f"{held.mean():.1%}", f"{above.mean():.1%}", *means)
+            print(f"| {' | '.join(cells)} |", flush=True)
+
+    shipped = forecasts(cases)
+    show("As shipped", shipped)
+    show("The same again", same_again(cases))
+
+    print(f"\n| Log score without | {' | '.join(kinds)} |")
+    for mechanism, off in WITHOUT.items():
+        scores = log_score(forecasts(cases, lambda c, off=off: replace(c, **off)))
+        changes = (scores[r].mean() / log_score(shipped)[r].mean() - 1 for r in kinds.values())
+        print(f"| {mechanism} | {' | '.join(f'{c:+.0%}' for c in changes)} |", flush=True)
+
+    # Each candidate multiplies every constant by a random factor from 1/2 to 2.
+    names = [field.name for field in fields(Constants)]
+    results = []
+    for factors in 2 ** np.random.default_rng(0).uniform(-1, 1, (CANDIDATES, len(names))):
+        scale = dict(zip(names, factors.tolist(), strict=True))
+        results.append(
+            forecasts(cases, lambda c, s=scale: Constants(**{n: getattr(c, n) * s[n] for n in s}))
+        )
+    losses = np.array(
+        [np.where(kind == "Musa", interval_score(q, truth) / total, log_score(q)) for q in results]
+    )
+    left_out = np.empty_like(shipped)
+    for each in set(project):
+        others = (losses[:, rows & (project != each)].mean(axis=1) for rows in kinds.values())
+        best = np.argmin(sum(loss / loss.mean() for loss in others))
+        left_out[project == each] = results[best][project == each]
+    show("Constants chosen again, leaving one project out", left_out)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) not in (2, 3):
+        sys.exit(__doc__)
+    main(*map(Path, sys.argv[1:]))
