@@ -22,20 +22,19 @@ from pytest_reliability.forecast.constants import Constants, constants_for
 from pytest_reliability.forecast.series import Scenarios, Series
 
 PROBABILITIES = (0.05, 0.5, 0.95)
-CANDIDATES = 60
+CANDIDATES = 50
 #: For each mechanism, the constants that switch it off.
 WITHOUT = {
     "The prior on a curve's decline": {"curve_decline_spread": 1e3},
     "The trickle": {"trickle": 1e-9},
     "The curves (the recent rate alone)": {"faults_per_misfit": 1e9},
     "The recent rate and all drift (the curves alone)": {"faults_per_misfit": 1e-9},
-    "Short memories": {"shortest_memory": 0.5},
+    "Short memories": {"shortest_memory": 1.0},
     "The prior faults": {"prior_faults": 1e-3},
     "The recent rate's decline": {"recent_decline": 0.0},
     "The prior misfit": {"prior_misfit": 1e-9},
     "The level's variance": {"level_variance": 0.0},
-    "Drift in testing time": {"drift": 0.0},
-    "Drift in calendar time": {"calendar_drift": 0.0},
+    "Drift": {"drift": 0.0},
     "The least variance": {"least_variance": 0.0},
     "The skew (log-normal instead)": {"power": 0.01},
 }

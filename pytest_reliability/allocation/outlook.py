@@ -10,7 +10,7 @@ from scipy.interpolate import PchipInterpolator
 
 from pytest_reliability.allocation.optimum import Floats
 from pytest_reliability.failure_data import FailureData
-from pytest_reliability.forecast.predict import predict_many
+from pytest_reliability.forecast.predict import expected_faults
 from pytest_reliability.models.growth import fit_named_models
 
 #: Table 1 of Carrozza, Pietrantuono and Russo (2014).
@@ -62,7 +62,7 @@ def by_forecast(data: FailureData, budget: float) -> Outlook:
     """The mean of the calibrated forecast."""
     # Curves bend on the scale of the effort so far, so the efforts are spaced by its growth.
     growth = np.linspace(0, np.log1p(budget / data.end), _FORECASTS + 1)
-    forecasts = predict_many(data, (data.end * np.expm1(growth[1:])).tolist())
-    expected = np.maximum.accumulate([0.0, *(forecast.expected for forecast in forecasts)])
+    horizons = (data.end * np.expm1(growth[1:])).tolist()
+    expected = np.maximum.accumulate([0.0, *expected_faults(data, horizons)])
     curve = PchipInterpolator(growth, expected)
     return Outlook("forecast", lambda effort: curve(np.log1p(effort / data.end)))

@@ -8,6 +8,7 @@ from typing import Any, get_args
 
 import numpy as np
 
+from pytest_reliability.allocation.hedging import tempered, without_outlier
 from pytest_reliability.allocation.optimum import share_out
 from pytest_reliability.allocation.outlook import Outlook
 from pytest_reliability.allocation.split import (
@@ -20,13 +21,13 @@ from pytest_reliability.allocation.split import (
     next_step,
     outlook_of,
     split_budget,
-    tempered,
 )
 from pytest_reliability.errors import ReliabilityError
 from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast.predict import Forecast, predict_many
 
 CONFIDENCE = 0.9
+OUTLIER = "one count dwarfs all its others, so it was cut down to them; check that row"
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,9 @@ def allocate(
     split = split_budget(
         parts, outlooks, total, basis=basis, worth=worth, previous=spent, limits=limits
     )
-    first = None if step_units is None else next_step(split, int(min(step_units, total.units)))
+    first = (
+        None if step_units is None else next_step(split, int(min(step_units, total.units)), basis)
+    )
     uniform = share_out(total.units, np.ones(len(names)), limits)
 
     def amount(units: int) -> float:
@@ -127,7 +130,7 @@ def allocate(
                 *_explain(data, outlooks[index], effort, any(outlooks)),
             )
         )
-    shares.sort(key=lambda share: (-share.effort, share.name))
+    shares.sort(key=lambda share: (-share.effort, -share.faults, share.name))
     expected = sum(share.expected or 0.0 for share in shares)
     whole_budget = total.units if unit == "tests" else budget
     return Allocation(whole_budget, unit, objective, basis, tuple(shares), expected, if_uniform)
@@ -146,6 +149,8 @@ def _explain(
         return "uniform", "no model fits any component yet, so all get an equal share"
     if outlook is None:
         return "fallback", "no model fits, so its share so far is scaled by its rate of faults"
+    if without_outlier(data) is not data:
+        return outlook.basis, OUTLIER
     if outlook.basis == "forecast":
         return outlook.basis, "by its forecast, hedged against a quiet spell"
     verdict = "more effort pays here" if effort else "effort pays more elsewhere"

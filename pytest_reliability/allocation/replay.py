@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from pytest_reliability.allocation.hedging import tempered
 from pytest_reliability.allocation.optimum import Floats, Gain, Units, best_split, share_out
 from pytest_reliability.allocation.outlook import Outlook
 from pytest_reliability.allocation.split import (
@@ -23,7 +24,6 @@ from pytest_reliability.allocation.split import (
     next_step,
     outlook_of,
     split_budget,
-    tempered,
 )
 from pytest_reliability.errors import ReliabilityError
 from pytest_reliability.failure_data import FailureData
@@ -166,7 +166,7 @@ class _Campaign:
                 previous=plan.astype(float),
                 limits=self.limits - spent,
             )
-            spent = spent + next_step(plan, min(self.step, left))
+            spent = spent + next_step(plan, min(self.step, left), basis)
         return spent
 
     def _look_ahead(self, data: FailureData, basis: Basis) -> Outlook | None:

@@ -9,6 +9,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
+from pytest_reliability.allocation import hedging
 from pytest_reliability.allocation.optimum import Floats, Gain, Units, best_split, share_out
 from pytest_reliability.allocation.outlook import Outlook, by_best_model, by_forecast
 from pytest_reliability.errors import ReliabilityError
@@ -18,11 +19,6 @@ Basis = Literal["forecast", "models"]
 Objective = Literal["faults", "density"]
 DEFAULT_BASIS: Basis = "forecast"
 _MAX_BUDGET = 1e12
-#: A component that gets no effort yields no data, so a quiet spell would starve it for good.
-#: Plans by the forecast share this part of the budget equally, and give the average component
-#: this weight in each one's outlook. docs/benchmarks/allocation.md says how they were chosen.
-_RESERVE = 0.1
-_BLEND = 0.5
 
 
 @dataclass(frozen=True)
@@ -75,20 +71,6 @@ def checked_sizes(names: Sequence[str], sizes: Mapping[str, float] | None) -> Fl
     return np.array([sizes[name] for name in names], dtype=float)
 
 
-def tempered(components: Sequence[FailureData]) -> list[FailureData]:
-    """The data to forecast from, so that one passing test does not promise the most faults.
-
-    Without a fault, a forecast can only assume that the next is about as far off as the effort so
-    far. The other components know better, so their mean effort for each fault is added to it.
-    """
-    faults = sum(data.faults for data in components)
-    between = sum(data.end for data in components) / faults if faults else 0.0
-    return [
-        data if data.faults or not data.end else FailureData(data.end + between, unit=data.unit)
-        for data in components
-    ]
-
-
 def outlook_of(data: FailureData, budget: Budget, basis: Basis) -> Outlook | None:
     """None for a component that is untested, or that no model fits."""
     if basis not in get_args(Basis):
@@ -124,20 +106,22 @@ def split_budget(
     gains = [_gain(outlook, worth[index], budget) for index, outlook in valid.items()]
     least, most = np.zeros(len(valid), dtype=np.int64), limits[list(valid)]
     if basis == "forecast":
-        gains = _hedged(gains, left)
-        least = np.minimum(int(_RESERVE * left) // len(valid), most)
+        faults = np.array([components[index].faults for index in valid])
+        gains = hedging.cautious(gains, faults, left)
+        least, most = hedging.bounds(faults, left, most)
     beyond = list(map(_between, gains, least.tolist(), most.tolist()))
     split[list(valid)] = np.minimum(least + best_split(beyond, left - int(least.sum())), most)
     return split + share_out(budget.units - int(split.sum()), split, limits - split)
 
 
-def next_step(split: Units, step: int) -> Units:
+def next_step(split: Units, step: int, basis: Basis) -> Units:
     """The part of a plan to carry out before planning again.
 
-    All components are tested side by side. What those with little in the plan leave unspent
-    goes to the others, in proportion to the plan (the paper's ``allocateResidualEffort``).
+    By models, all components are tested side by side, and what those with little in the plan leave
+    goes to the others in proportion (the paper's ``allocateResidualEffort``). A plan by the
+    forecast is hedged already, so all of the step is in proportion to it.
     """
-    equal = np.minimum(split, step // len(split))
+    equal = np.minimum(split, step // len(split) if basis == "models" else 0)
     return equal + share_out(step - int(equal.sum()), split, split - equal)
 
 
@@ -147,17 +131,6 @@ def _gain(outlook: Outlook, worth: float, budget: Budget) -> Gain:
 
 def _between(gain: Gain, least: int, most: int) -> Gain:
     return lambda units: gain(np.minimum(least + units, most))
-
-
-def _hedged(gains: Sequence[Gain], total: int) -> list[Gain]:
-    """Blend each gain with the average, since a quiet component may yet turn out like the rest."""
-    grid = np.unique((total * np.linspace(0, 1, 1001) ** 2).astype(np.int64))
-    average = np.mean([gain(grid) for gain in gains], axis=0)
-
-    def blend(gain: Gain) -> Gain:
-        return lambda units: (1 - _BLEND) * gain(units) + _BLEND * np.interp(units, grid, average)
-
-    return [blend(gain) for gain in gains]
 
 
 def _fallback_shares(components: Sequence[FailureData], previous: Floats) -> Floats:

@@ -67,6 +67,14 @@ def predict_many(
         return tuple(_forecast(data, method, mixture, each, confidence) for each in horizons)
 
 
+def expected_faults(data: FailureData, horizons: Iterable[float]) -> list[float]:
+    """Only the ``expected`` of each forecast, which is much quicker. Horizons are above 0."""
+    with np.errstate(under="ignore"):
+        _, mixture = _choose(data)
+        reaches = [_reach(data, horizon) for horizon in horizons]
+        return [min(mixture.ahead(reach).mean, _most_faults(data, reach)) for reach in reaches]
+
+
 def _choose(data: FailureData) -> tuple[str, Mixture | Scenarios]:
     tested = any(batch.tests for batch in data.batches)
     if tested and (data.faults or not data.fair_sample):

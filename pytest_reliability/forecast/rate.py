@@ -37,7 +37,8 @@ def future_rates(
     tail, reaches = (1 - confidence) / 2, np.array(horizons) / data.end
     with np.errstate(under="ignore"):
         edges, rates = Scenarios(Series.of(data), constants_for(data)).rates(1.5 * reaches.max())
-        logs = np.log(np.quantile(rates, (tail, 0.5, 1 - tail), axis=0) / data.end)
+        quantiles = np.quantile(rates, (tail, 0.5, 1 - tail), axis=0) / data.end
+        logs = np.log(np.maximum(quantiles, 1e-100))
         middles = (edges[1:] + edges[:-1]) / 2
         lines = (np.exp(np.interp(reaches, middles, each)).tolist() for each in logs)
         return list(zip(*lines, strict=True))

@@ -35,7 +35,6 @@ class Series:
 
     edges: Floats
     counts: Floats
-    in_calendar_time: bool
     log_likelihoods: Floats
     #: Variance over mean of the counts around the best curve; 1 for a Poisson process.
     dispersion: float
@@ -49,7 +48,7 @@ class Series:
         seen = counts[counts > 0]
         deviance = 2 * (seen @ np.log(seen / seen.sum()) - log_likelihoods.max())
         dispersion = max(1.0, (deviance + _SMOOTHING) / max(len(counts), _SMOOTHING))
-        return cls(edges, counts, data.in_calendar_time, log_likelihoods, float(dispersion))
+        return cls(edges, counts, log_likelihoods, float(dispersion))
 
     def recent(self, memories: Floats) -> tuple[Floats, Floats]:
         """Faults and exposure for each memory, both discounted by e^(−age/memory)."""
@@ -86,17 +85,15 @@ class Scenarios:
 
     def rates(self, reach: float) -> tuple[Floats, Floats]:
         """Step 5: edges from 0 to ``reach`` or beyond, and each scenario's rate between them."""
-        constants, calendar = self._constants, self._series.in_calendar_time
+        constants = self._constants
         steps = 16 * max(1, math.ceil((2 * math.log2(max(reach / _FIRST_STEP, 1)) + 1) / 16))
         edges = np.append(0.0, _FIRST_STEP * 2 ** (np.arange(steps) / 2))
         times = 1 + (edges[1:] + edges[:-1]) / 2
         curves = self._faults * curve_grid().rates(tuple(times.tolist()))[self._curves]
-        decline = 0.0 if calendar else constants.recent_decline
-        recent = self._recent_rates[:, None] * times**-decline
+        recent = self._recent_rates[:, None] * times**-constants.recent_decline
         weight = self._distrust
-        drift = constants.calendar_drift if calendar else constants.drift
         level = constants.level_variance / (self._recent_faults + constants.level_faults)
-        variance = level + drift * np.log(times)
+        variance = level + constants.drift * np.log(times)
         spread = np.sqrt(weight * variance + constants.least_variance)
         swings = np.maximum(1 + constants.power * np.outer(ndtri(_DRIFT), spread), 0)
         swings **= 1 / constants.power

@@ -17,8 +17,10 @@ from pytest_reliability.importers.limits import HEADER_ROWS
 from pytest_reliability.importers.numbers import read_number, under_decimal_mark
 from pytest_reliability.importers.options import ReadOptions
 from pytest_reliability.importers.reading import read
+from pytest_reliability.importers.records import NO_COMPONENT
 from pytest_reliability.importers.source import open_table
 from pytest_reliability.importers.table import Row, listed, plain, quoted
+from pytest_reliability.phrases import count
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,11 @@ def read_components(paths: Sequence[Path], options: ReadOptions) -> Components:
                 f"{plain(str(paths[0]))}: no column of components was found; name it with "
                 "--column component=NAME, or give one file for each component"
             )
-        return Components(dict(reading.components), dict(reading.sizes), reading.whole.notes)
+        data, remarks = dict(reading.components), reading.whole.notes
+        if NO_COMPONENT in data and len(data) > 1:
+            unnamed = count(data.pop(NO_COMPONENT).faults, "fault")
+            remarks = (f"Left out of the plan for naming no component: {unnamed}.", *remarks)
+        return Components(data, dict(reading.sizes), remarks)
     data = {name: read(path, options).whole for name, path in _named(paths).items()}
     readers: dict[str, list[str]] = {}
     for name, part in data.items():

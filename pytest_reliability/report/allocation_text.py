@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from pytest_reliability.allocation.plan import CONFIDENCE, Allocation, Share
+from pytest_reliability.allocation.plan import CONFIDENCE, OUTLIER, Allocation, Share
 from pytest_reliability.allocation.replay import Replay
 from pytest_reliability.phrases import about, amount, count, number, printable, rough
 from pytest_reliability.report.text import clipped, columns
+
+#: A long plan lists the components with at least this share, and folds the others.
+_LEAST_SHARE = 0.02
+_ALWAYS_SHOWN, _FEWEST_SHOWN, _MOST_SHOWN = 12, 5, 15
 
 SCHEMES = {
     "uniform": "Equal shares",
@@ -22,8 +26,10 @@ SCHEMES = {
 
 
 def allocation_text(plan: Allocation) -> str:
-    """The advice, then a row for each component."""
-    rows = [_row(share) for share in plan.components]
+    """The advice, then a row for each component that matters."""
+    shown, rest = folded(plan)
+    rows = [_row(share) for share in shown]
+    rows += [_row(rest) | {f"{CONFIDENCE:.0%} range": "-"}] if rest else []
     hidden = {"Next step"} if plan.components[0].next_step is None else set()
     hidden |= {"Basis"} if plan.basis == "forecast" else set()
     header = [name for name in rows[0] if name not in hidden]
@@ -31,6 +37,29 @@ def allocation_text(plan: Allocation) -> str:
     table = columns([header, *([row[name] for name in header] for row in rows)], align)
     lines = [*_wrapped([allocation_summary(plan)]), "", *table, ""]
     return "\n".join(lines + _wrapped([*allocation_caveats(plan), *plan.notes]))
+
+
+def folded(plan: Allocation) -> tuple[Sequence[Share], Share | None]:
+    """The components that matter, and the others as one."""
+    shares = plan.components
+    if len(shares) <= _ALWAYS_SHOWN:
+        return shares, None
+    large = sum(share.effort >= _LEAST_SHARE * plan.budget for share in shares)
+    shown = min(max(large, _FEWEST_SHOWN), _MOST_SHOWN, len(shares) - 2)
+    rest = shares[shown:]
+    return shares[:shown], Share(
+        name=f"{len(rest):,} others, together",
+        spent=sum(share.spent for share in rest),
+        faults=sum(share.faults for share in rest),
+        size=None,
+        effort=sum(share.effort for share in rest),
+        next_step=sum(share.next_step or 0 for share in rest),
+        expected=sum(share.expected or 0 for share in rest),
+        lower=0,
+        upper=0,
+        basis="",
+        reason="",
+    )
 
 
 def allocation_summary(plan: Allocation) -> str:
@@ -53,7 +82,7 @@ def allocation_caveats(plan: Allocation) -> list[str]:
     """Shares that rest on no forecast, and what the plan does not cover. Holds users' text."""
     exceptions: dict[str, list[str]] = {}
     for share in plan.components:
-        if share.basis in ("uniform", "fallback"):
+        if share.basis in ("uniform", "fallback") or share.reason == OUTLIER:
             exceptions.setdefault(share.reason, []).append(share.name)
     caveats = [f"{_some(names)}: {reason}." for reason, names in exceptions.items()]
     if not any(share.faults for share in plan.components):

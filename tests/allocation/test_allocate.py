@@ -140,3 +140,22 @@ def test_bad_arguments_are_named(weekly, budget, options, message):
 def test_units_must_agree(weekly):
     with pytest.raises(ReliabilityError, match="'a' in weeks and 'b' in hours"):
         allocate({"a": weekly([3]), "b": weekly([3], unit="hours")}, 5)
+
+
+def dated(*days):
+    return FailureData(700, tuple(sorted(days)), unit="days")
+
+
+def test_no_component_takes_the_budget_and_more_faults_earn_more():
+    parts = {"busiest": dated(*range(2, 700, 3)), "busy": dated(*range(2, 700, 5))}
+    parts |= {f"c{n}": dated(30 * n) for n in range(1, 20)} | {"typo": dated(700)}
+    shares = efforts(allocate(parts, 300))
+    assert 0.6 * 300 >= shares["busiest"] > shares["busy"] > 10 * shares["c10"]
+    assert shares["typo"] < shares["busy"] / 2
+
+
+def test_one_mistyped_count_does_not_move_the_plan(weekly):
+    parts = {"a": weekly([9, 8, 9, 7, 8, 8]), "b": weekly([5, 4, 4, 5, 3, 4])}
+    plan = allocate(parts | {"slip": weekly([3, 2, 3, 2, 2, 200])}, 12)
+    assert [share.name for share in plan.components] == ["a", "b", "slip"]
+    assert "check that row" in plan.components[-1].reason

@@ -77,3 +77,16 @@ def test_a_file_without_components_is_explained(command, example):
 def test_a_missing_size_is_named(command, example, tmp_path):
     (sizes := tmp_path / "sizes.csv").write_text("component,size\napi,10\nbilling,4\nsearch,3\n")
     assert '"storage", "ui"' in command(example, "--budget", 5, "--sizes", sizes, status=2)
+
+
+def test_an_export_is_planned_by_named_components_and_the_small_ones_are_folded(tmp_path, capsys):
+    names = ["", "web; api", "web", ""] * 7 + [f"c{n}" for n in range(20)]
+    rows = (f"P-{n},2024-01-{n % 28 + 1:02},{name}\n" for n, name in enumerate(names))
+    (path := tmp_path / "bugs.csv").write_text("Key,Created,Component\n" + "".join(rows))
+    assert main(["allocate", str(path), "--budget", "30"]) == 0
+    out = capsys.readouterr().out
+    table = [line.split()[0] for line in out.split("\n\n")[1].splitlines()[1:]]
+    assert table[:2] == ["web", "api"]
+    assert len(table) < 17
+    assert "others, together" in out
+    assert "naming no component: 14 faults" in " ".join(out.split())

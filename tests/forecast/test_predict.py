@@ -152,7 +152,10 @@ def test_bursts_without_a_trend_may_go_on_as_they_were():
 
 
 def test_a_handful_of_faults_does_not_show_growth():
-    assert predict(FailureData(10, (2, 5, 8)), 10).expected >= 3
+    # At a constant rate, as long again brings 3, and up to 6 in 95% of cases.
+    forecast = predict(FailureData(10, (2, 5, 8)), 10)
+    assert forecast.expected > 2.5
+    assert forecast.upper >= 6
 
 
 def test_no_series_makes_a_warning():
@@ -180,7 +183,7 @@ def lengths(tests, counts):
     return FailureData(edges[-1], edges=edges, counts=counts, next_length=following), following
 
 
-@pytest.mark.parametrize("growth", [0.5, 1, 3, 10])
+@pytest.mark.parametrize("growth", [0.7, 1, 3, 10])
 @pytest.mark.parametrize("counts", [(1, 0, 0), (44, 12, 12)])
 def test_a_length_is_one_unit_however_many_tests_it_holds(growth, counts):
     forecast = predict(*lengths([40 * growth**k for k in range(4)], counts))

@@ -28,17 +28,25 @@ def allocation_page(plan: Allocation) -> Page:
         "",
         [words.allocation_summary(plan)],
         [Facts(facts)],
-        [Section("The plan", [plan_bars(plan)]), Section("Components", [plan_table(plan)])],
+        [Section("The plan", [plan_bars(plan)]), Section("Components", _tables(plan))],
     )
+
+
+def _tables(plan: Allocation) -> list[Block]:
+    table, (shown, rest) = plan_table(plan), words.folded(plan)
+    first, others = (
+        Table(table.header, rows, table.align)
+        for rows in (table.rows[: len(shown)], table.rows[len(shown) :])
+    )
+    return [first, Folded(count(len(others.rows), "more component"), [others])] if rest else [table]
 
 
 def plan_bars(plan: Allocation) -> Bars:
     """The largest shares."""
-    shown, rest = plan.components[:_BARS], plan.components[_BARS:]
+    shown, rest = words.folded(plan)
     caption = "The longer a bar, the more of the further testing that component should get."
     if rest:
-        left = amount(sum(share.effort for share in rest), plan.unit)
-        caption += f" Not shown: {count(len(rest), 'more component')}, with {left} in all."
+        caption += f" Not shown: {rest.name} {amount(rest.effort, plan.unit)}."
     rows = [(clipped(share.name, 80), share.effort, number(share.effort)) for share in shown]
     return Bars(f"Share of the next {amount(plan.budget, plan.unit)}", rows, caption)
 

@@ -1,0 +1,77 @@
+"""What keeps a plan by the forecast from staking everything on one uncertain number.
+
+docs/planning.md lists the rules, and docs/benchmarks/allocation.md measures what they cost.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pytest_reliability.allocation.optimum import Floats, Gain, Units
+from pytest_reliability.failure_data import FailureData
+
+#: A count is a slip of the pen if its rate is so many times that of any other, and this large.
+_OUTLIER, _LEAST_OUTLIER = 4, 20
+#: The average component weighs as much as so many of a component's own faults.
+_PRIOR_FAULTS = 2
+#: A further unit of effort is worth half once a component has this many equal shares.
+_HALF_WORTH = 3
+#: A component that gets no effort yields no data, so a quiet spell would starve it for good. This
+#: part of the budget is shared equally, and as much again by the faults found so far.
+_RESERVE = 0.075
+_LARGEST_SHARE = 0.6
+
+
+def tempered(components: Sequence[FailureData]) -> list[FailureData]:
+    """The data to forecast from, so that no single row or passing test promises the most faults.
+
+    Without a fault, a forecast can only assume that the next is about as far off as the effort so
+    far. The other components know better, so their mean effort for each fault is added to it.
+    """
+    components = [without_outlier(data) for data in components]
+    faults = sum(data.faults for data in components)
+    between = sum(data.end for data in components) / faults if faults else 0.0
+    return [
+        data if data.faults or not data.end else FailureData(data.end + between, unit=data.unit)
+        for data in components
+    ]
+
+
+def without_outlier(data: FailureData) -> FailureData:
+    """The data, with one count that dwarfs all others cut down to the next highest rate."""
+    if np.count_nonzero(data.counts) < 3:
+        return data
+    widths = np.diff((0, *data.edges))
+    rates = np.array(data.counts) / widths
+    second, top = np.argsort(rates)[-2:]
+    if rates[top] < _OUTLIER * rates[second] or data.counts[top] < _LEAST_OUTLIER:
+        return data
+    capped = int(np.ceil(rates[second] * widths[top]))
+    return replace(data, counts=(*data.counts[:top], capped, *data.counts[top + 1 :]))
+
+
+def cautious(gains: Sequence[Gain], faults: Units, total: int) -> list[Gain]:
+    """Each gain drawn towards the average as far as its evidence is thin; returns diminish."""
+    grid = np.unique((total * np.linspace(0, 1, 1001) ** 2).astype(np.int64))
+    steps = np.diff([gain(grid) for gain in gains]).clip(min=1e-100)
+    trust = (faults / (faults + _PRIOR_FAULTS))[:, None]
+    # A geometric blend, as a forecast from one or two faults is off by a factor, not by a sum.
+    blended = steps**trust * np.exp(np.log(steps).mean(axis=0)) ** (1 - trust)
+    worth = 1 / (1 + grid[1:] * len(gains) / (_HALF_WORTH * max(total, 1)))
+
+    def along(values: Floats) -> Gain:
+        cumulative = np.append(0.0, np.cumsum(values * worth))
+        return lambda units: np.interp(units, grid, cumulative)
+
+    return [along(values) for values in blended]
+
+
+def bounds(faults: Units, total: int, limits: Units) -> tuple[Units, Units]:
+    """The least and the most that each component gets of ``total``."""
+    reserve = _RESERVE * (1 / len(faults) + faults / max(faults.sum(), 1))
+    largest = int(np.ceil(min(1, max(_LARGEST_SHARE, 1.5 / len(faults))) * total))
+    most = np.minimum(limits, largest)
+    return np.minimum((total * reserve).astype(np.int64), most), most
