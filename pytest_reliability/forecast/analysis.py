@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from pytest_reliability.failure_data import FailureData
@@ -25,7 +27,9 @@ if TYPE_CHECKING:
 
 Decision = Literal["stop", "continue", "insufficient-evidence"]
 #: Why the forecast looks as far ahead as it does.
-HorizonBasis = Literal["given", "as-much-again", "rest-of-plan", "next-length", "next-year", "coming-weeks"]
+HorizonBasis = Literal[
+    "given", "as-much-again", "rest-of-plan", "next-length", "next-year", "coming-weeks"
+]
 
 
 @dataclass(frozen=True)
@@ -125,7 +129,8 @@ class Analysis:
     #: The growth model with the lowest AIC, and the usual measures read off it.
     best: ModelFit | None
     measures: Measures
-    timeline: Timeline = field(compare=False, repr=False)
+    #: Why a part of the data would have supported no advice, for the timeline.
+    objection: Callable[[FailureData], str | None] = field(compare=False, repr=False)
     #: Only for a series of faults from a file, and the second only if an effort was planned.
     rate_target: RateTarget | None = None
     planned_effort: PlannedEffort | None = None
@@ -142,6 +147,11 @@ class Analysis:
         """Whether the headline rests on a git history."""
         past = self.project.evidence.past if self.project else None
         return past is not None and (self.data is past.by_date or self.data is past.by_tests)
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        """The forecast and the trend at other moments than today."""
+        return Timeline(self.data, self.forecast, self.objection)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON report, in plain values."""

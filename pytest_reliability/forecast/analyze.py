@@ -15,7 +15,6 @@ from pytest_reliability.forecast.horizons import Horizon, horizon_in_units
 from pytest_reliability.forecast.planned_effort import planned_effort
 from pytest_reliability.forecast.predict import predict
 from pytest_reliability.forecast.rate import rate_target
-from pytest_reliability.forecast.timeline import Timeline
 from pytest_reliability.models.bemar import fit_bemar
 from pytest_reliability.models.covariate import fit_covariate_models
 from pytest_reliability.models.efficiency import empirical_efficiency, fit_efficiency_models
@@ -155,7 +154,7 @@ def assemble(
             if best
             else Measures()
         ),
-        timeline=Timeline(data, forecast, partial(rules.objection, from_tests=from_tests)),
+        objection=partial(rules.objection, from_tests=from_tests),
     )
 
 

@@ -57,7 +57,7 @@ class Timeline:
     def weekly(self) -> tuple[tuple[float, float, float], ...]:
         """For dated data: (start, end, faults per week) of each stretch, counted from the end."""
         data = self.data
-        if data.start is None or data.end < 14:
+        if data.start is None or data.is_history or data.end < 14:
             return ()
         days = 7 * math.ceil(data.end / 7 / _WEEKS)
         edges = np.arange(data.end, -0.5, -days)[::-1]
