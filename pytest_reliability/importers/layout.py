@@ -55,7 +55,7 @@ def find_table(
         units = rows.pop(0)
         notes.append(f"Row {units.number} was read as units.")
         columns = [replace(c, unit=c.unit or unit_in(plain(units.cell(c.index)))) for c in columns]
-    essential = [c for c in columns if c.role in _ESSENTIAL or _declared_as(c, declared)]
+    essential = [c for c in columns if (_declared_as(c, declared) or c.role) in _ESSENTIAL]
     skipped = {row.number for row in rows if _is_aside(row, header, essential, columns)}
     while rows and len(columns) > 1 and (rows[-1].number in skipped or _is_footer(rows[-1])):
         skipped.add(rows.pop().number)
@@ -188,12 +188,12 @@ def _is_aside(row: Row, header: Row, essential: list[Column], columns: list[Colu
     if len(columns) == 1 or not _SUMMARY.fullmatch(first):
         return False
     # A defect may be titled "Total is wrong", and a component may be called "mean".
+    if any(column.role == "date" and looks_like_date(row.cell(column.index)) for column in columns):
+        return False
     if not all(is_value(row.cell(column.index)) for column in essential):
         return True
     dates = (row.cell(column.index) for column in columns if column.role == "date")
-    return bool(_TOTAL.fullmatch(first)) and not any(
-        looks_like_date(cell) or parse_date(cell, "ymd") for cell in dates
-    )
+    return bool(_TOTAL.fullmatch(first)) and not any(parse_date(cell, "ymd") for cell in dates)
 
 
 def _is_footer(row: Row) -> bool:

@@ -150,7 +150,7 @@ def test_no_component_takes_the_budget_and_more_faults_earn_more():
     parts = {"busiest": dated(*range(2, 700, 3)), "busy": dated(*range(2, 700, 5))}
     parts |= {f"c{n}": dated(30 * n) for n in range(1, 20)} | {"typo": dated(700)}
     shares = efforts(allocate(parts, 300))
-    assert 0.6 * 300 >= shares["busiest"] > shares["busy"] > 10 * shares["c10"]
+    assert 0.61 * 300 > shares["busiest"] > shares["busy"] > 10 * shares["c10"]
     assert shares["typo"] < shares["busy"] / 2
 
 

@@ -82,4 +82,4 @@ def test_sharing_hands_out_all_that_the_limits_allow(total, claimants):
 
 def test_a_step_passes_unspent_effort_on_in_proportion_to_the_plan():
     # Each could take 40; the first two leave 30 + 40, shared 3 to 4.
-    assert next_step(np.array([10, 0, 300, 400]), 160).tolist() == [10, 0, 70, 80]
+    assert next_step(np.array([10, 0, 300, 400]), 160, "models").tolist() == [10, 0, 70, 80]

@@ -42,7 +42,7 @@ def test_only_the_papers_rule_starves_a_late_starter(weekly):
     parts = {"steady": weekly([3] * 40), "late": weekly([0] * 6 + [12] * 34)}
     result = outcomes(parts, 36)
     assert result["faults-models"].efforts["late"] < 6
-    assert result["faults-forecast"].faults > result["uniform"].faults
+    assert result["faults-forecast"].efforts["late"] > 15
 
 
 def test_no_component_gets_more_than_was_recorded(weekly):

@@ -33,7 +33,7 @@ def test_dated_data_looks_a_few_weeks_ahead(days, horizon):
 def test_horizons_in_weeks_and_dates():
     data = daily([1] * 31)
     assert analyze(data, date(2024, 2, 14)).forecast == analyze(data, timedelta(weeks=2)).forecast
-    assert analyze(data, 14).to_dict()["forecast"]["last_day"] == "2024-02-14"
+    assert analyze(data, 14).to_dict()["dates"]["horizon_day"] == "2024-02-14"
     assert analyze(replace(data, unit="weeks", start=None), timedelta(14)).forecast.horizon == 2
     with pytest.raises(ReliabilityError, match="runs to 2024-01-31"):
         analyze(data, date(2024, 1, 31))
@@ -69,7 +69,7 @@ def test_the_commands(capsys, tmp_path):
     report = json.loads(capsys.readouterr().out)
     assert (report["forecast"]["horizon"], report["rate_target"]["rate"]) == (28, 1)
     html = page.read_text("utf-8")
-    assert f">defects.csv, {report['observed']['first_day']} to " in html
+    assert f">defects.csv, {report['dates']['first_day']} to " in html
     assert "New faults per week" in html
     assert ">Apr<" in html
     assert main(["backtest", DEFECTS, *asked, "--cuts", "0.3"]) == 0

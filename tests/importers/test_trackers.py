@@ -77,6 +77,7 @@ EXPORTS = {
         "0008,minor,General,{},2024-06-01,x,closed,no change required",
     ),
     "classes of defects": "Type,Found\nLogic error,{}\nDocumentation,{}\nTest,{}\n".format(*DAYS),
+    "titles like totals": export("Summary,Created,Time", "Total is wrong,{},"),
     "a name twice": export("id,created,resolved,created", "{n},{},2024-06-01,{n}.25"),
     "numbers that describe": export("Key,Created,Errors,Count,Size", "P-{n},{},7,12,XL"),
     "overlapping pages": export("Key,Created", "P-{n},{}") + "P-1,2024-03-04\n",

@@ -38,10 +38,15 @@ def document(analysis: Analysis) -> dict[str, Any]:
     report: dict[str, Any] = plain(
         {
             "format": FORMAT,
-            "observed": {"exposure": data.end, "unit": data.unit, "faults": data.faults}
-            | {"first_day": _day(data, 0), "last_day": _day(data, data.end)},
-            "forecast": forecast
-            | {"confidence": analysis.question.confidence, "last_day": _day(data, reach)},
+            "observed": {"exposure": data.end, "unit": data.unit, "faults": data.faults},
+            "forecast": forecast | {"confidence": analysis.question.confidence},
+            "dates": {
+                "first_day": _day(data, 0),
+                "last_day": _day(data, data.end),
+                "horizon_day": _day(data, reach),
+            }
+            if data.start
+            else None,
             "rate_target": analysis.rate_target and _rate_target(data, analysis.rate_target),
             "planned_effort": analysis.planned_effort and asdict(analysis.planned_effort),
             "advice": asdict(analysis.advice),
