@@ -4,46 +4,52 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
+from pytest_reliability.errors import ReliabilityError
 from pytest_reliability.importers.headers import TIME_OR_GAP, Column, has_counts
 from pytest_reliability.importers.layout import columns_named
-from pytest_reliability.importers.numbers import read_number, to_number
+from pytest_reliability.importers.numbers import is_number, read_number, under_decimal_mark
 from pytest_reliability.importers.options import ReadOptions
-from pytest_reliability.importers.records import Record
-from pytest_reliability.importers.table import Table
+from pytest_reliability.importers.table import Row, Table
 
 _MOST = 6
 
 
 def read_efforts(
     table: Table,
-    records: Sequence[Record],
+    rows: Sequence[Row],
     chosen: Mapping[str, Column],
     every_column: Sequence[Column],
     options: ReadOptions,
-    decimal: str,
-) -> dict[str, tuple[float, ...]]:
+) -> tuple[dict[str, tuple[float, ...]], list[str]]:
     """The columns declared; else, as in C-SFRAT, every further column of numbers beside T and FC.
 
-    In other tables of counts, only columns that are named like effort are taken.
+    In other tables of counts, only columns that are named like effort are taken. A flaw in a
+    column that was not declared only gives a note.
     """
+
+    def values(column: Column) -> tuple[float, ...]:
+        def read(decimal: str) -> tuple[float, ...]:
+            return tuple(read_number(table, row, column, decimal) for row in rows)
+
+        return under_decimal_mark(table, rows, [column], options.decimal, read)
+
     if "effort" in options.columns:
         if options.efforts and not (has_counts(chosen) and len(options.efforts) <= _MOST):
             raise table.error(f"effort needs a table of counts, and at most {_MOST} columns")
-        columns = [columns_named(table, every_column, name)[0] for name in options.efforts]
-        return {
-            column.name: tuple(read_number(table, r.row, column, decimal) for r in records)
-            for column in columns
-        }
-    if not has_counts(chosen):
-        return {}
+        named = (columns_named(table, every_column, name)[0] for name in options.efforts)
+        return {column.name: values(column) for column in named}, []
     used = {column.index for column in chosen.values()}
     is_sfrat = any(column.words in ("fc", "cfc") for column in chosen.values())
     efforts: dict[str, tuple[float, ...]] = {}
-    for column in every_column:
-        unknown = not (column.role or column.field)
-        if column.index not in used and (column.role == TIME_OR_GAP or (is_sfrat and unknown)):
-            cells = (to_number(record.row.cell(column.index), decimal) for record in records)
-            values = tuple(value for value in cells if value is not None and 0 <= value < 1e15)
-            if len(values) == len(records) and len(set(values)) > 1 and len(efforts) < _MOST:
-                efforts[column.name] = values
-    return efforts
+    notes = []
+    for column in every_column if has_counts(chosen) else ():
+        may_be = column.role == TIME_OR_GAP or (is_sfrat and not (column.role or column.field))
+        if not may_be or column.index in used or len(efforts) == _MOST:
+            continue
+        if 2 * sum(is_number(row.cell(column.index)) for row in rows) > len(rows):
+            try:
+                if len(set(found := values(column))) > 1:
+                    efforts[column.name] = found
+            except ReliabilityError as error:
+                notes.append(f"Not used as effort: {str(error).removeprefix(table.place + ', ')}.")
+    return efforts, notes

@@ -12,7 +12,7 @@ from pytest_reliability.importers.limits import LONGEST_CELL, MAX_ROWS
 from pytest_reliability.importers.table import Cell, too_many_rows
 
 _CHUNK = 2**20
-_BETWEEN_VALUES = re.compile(r"[\s\ufeff,\[\]]*")
+_BETWEEN_VALUES = re.compile(r"(?:[\s\ufeff,\[\]]+|```\w*|//.*)*")
 #: Keys under which an API puts its list of issues, on the way down to it.
 _LISTS = ("issues", "bugs", "items", "value", "workItems", "work_items", "nodes", "edges")
 _WRAPPERS = (*_LISTS, "data", "repository", "project", "search", "results", "records")

@@ -97,9 +97,10 @@ def _interpret(
         notes.append(series.settle_coverage(records, columns["coverage"]))
     whole, parts = _assemble(table, records, columns, calendar, shared, notes)
 
-    efforts = read_efforts(table, records, columns, every_column, options, decimal)
+    efforts, flaws = read_efforts(table, [r.row for r in records], columns, every_column, options)
     if len(records) == len(whole.edges) and not whole.times:
         whole = replace(whole, efforts=efforts)
+        notes += flaws
     if calendar:
         parts = {name: replace(part, start=calendar.first_day) for name, part in parts.items()}
         whole = replace(whole, start=calendar.first_day, components=whole.components and parts)

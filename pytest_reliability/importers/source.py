@@ -28,7 +28,7 @@ _OTHER_FORMATS = {
 }
 _HEAD_CHARACTERS = 400_000
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
-_JSON = re.compile(r'[\s\[]*\{\s*["}]|\s*\[[\s\[]*(?:\]|$)')
+_JSON = re.compile(r'(?:```\w*|//.*\n)?(?:[\s\[]*\{\s*["}]|\s*\[[\s\[]*(?:\]|$))')
 _MARKUP = re.compile(r"\s*<[!?a-zA-Z]")
 _MARKUP_TABLE = re.compile(r"<(?:ss:)?table\b", re.IGNORECASE)
 

@@ -208,3 +208,13 @@ def test_every_sample_file_has_the_faults_that_its_columns_add_up_to(shared_data
             faults, end = len(rows), (max(days) - min(days)).days + 1
         data = read_failures(path)
         assert (data.faults, data.end) == (faults, end), path
+
+
+def test_further_columns_beside_t_and_fc_are_efforts(read):
+    data = read("T;FC;E;F;Tester\n1;3;0,5;2;Ann\n2;1;1,5;x;Bo\n3;1;1;4;Bo\n")
+    assert data.efforts == {"E": (0.5, 1.5, 1)}
+    assert 'Not used as effort: row 3: column "F" has "x"' in " ".join(data.notes)
+    assert data.until(2).efforts == {"E": (0.5, 1.5)}
+    weekly = "week,defects,staff\n1,3,2\n2,1,4\n"
+    assert read(weekly).efforts == {}
+    assert read(weekly, columns={"effort": "staff"}).efforts == {"staff": (2, 4)}
