@@ -70,6 +70,7 @@ def _facts(analysis: Analysis) -> list[tuple[str, str]]:
         rows += [
             ("This run", project_wording.this_run(evidence) + commit),
             ("Not counted", project_wording.set_aside(evidence)),
+            ("Overruled", project_wording.overruled(evidence)),
             ("Test next", project_wording.test_next(analysis.project.suggestion, evidence)),
         ]
     return [
