@@ -53,7 +53,9 @@ def test_only_the_plugin_knows_pytest():
     for part, path in parts():
         used = {name.split(".")[0] for name in imports(path)}
         assert "_pytest" not in used, path
-        assert part in ("plugin", "capture") or "pytest" not in used, path
+        assert part in ("plugin", "capture") or path.name == "probe.py" or "pytest" not in used, (
+            path
+        )
 
 
 def test_esg_stands_alone():

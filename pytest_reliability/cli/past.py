@@ -89,8 +89,9 @@ def _update(store: Path, root: Path, args: argparse.Namespace) -> None:
                     progress=progress,
                 )
             print("\n".join(_tally(verdicts)), file=sys.stderr)
-        with progress_line("Dating faults") as progress:
-            blame_fixes(database, root, state, progress)
+        if not state.problem:
+            with progress_line("Dating faults") as progress:
+                blame_fixes(database, root, state, progress)
 
 
 @contextmanager

@@ -28,6 +28,8 @@ def blame_fixes(
     go_on: Callable[[], bool] = lambda: True,
 ) -> None:
     """Store the origin of each of the latest fixes, for as long as ``go_on`` says so."""
+    if git.git(root, "rev-parse", "--is-shallow-repository").strip() == b"true":
+        return  # blame would stop at the clone's edge, and make every fault seem young
     with database.transaction(write=False):
         past = past_tables.stored_past(database, state)
     latest = fixes(line_of(past).commits, past)[-BLAMED:]
@@ -72,7 +74,7 @@ def _line_times(root: Path, fix: Commit) -> list[int]:
                 "--first-parent",
                 "--no-textconv",
                 "-w",
-                "--ignore-revs-file=",
+                "--no-ignore-revs-file",
             )
             blamed = git.git(root, "blame", *options, *spans, fix.parent, "--", file.old_path)
             times += [int(at) for at, line in _BLAMED.findall(blamed) if not _NO_CODE.match(line)]

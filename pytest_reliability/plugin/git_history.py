@@ -21,7 +21,7 @@ def update_past(database: Database, project: root.Project, overrules: Mapping[st
     started = clock.now()
     with progress_line("reliability: reading the git history, once") as progress:
         state = read_past(database, Project(*project, overrules), started, progress)
-    if state and state.head and not state.is_blamed:
+    if state and not (state.problem or state.is_blamed):
         now = clock.now()
         deadline = now + _BLAME_SHARE * (now - started) + _BLAME_SECONDS
         blame_fixes(database, project.root, state, go_on=lambda: clock.now() < deadline)
