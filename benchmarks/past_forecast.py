@@ -109,7 +109,7 @@ def main():
         ("at least twice as many, and 5 more", (2 * rise >= fixes) & (rise >= 5)),
     ):
         print(
-            f"The suggested limit fired in {fired[chosen].sum()} of {chosen.sum()} years with {name}"
+            f"The limit fired in {fired[chosen].sum()} of {chosen.sum()} years with {name}"
         )
 
 

@@ -72,8 +72,7 @@ class PastEvidence:
     lag: str
     #: Commits of the last year that call themselves fixes, and are not among the faults.
     uncounted_fixes: int
-    #: Commits that changed product and tests together and were not run, and those ruled on.
-    unverified: int
+    #: Commits that a trailer or a setting decides.
     overruled: int
     #: The name and the day of each release, oldest first.
     releases: tuple[tuple[str, float], ...]
@@ -133,7 +132,6 @@ def past_evidence(
         problem=next(filter(None, (project.problem for project in projects)), ""),
         lag=next(filter(None, (project.lag for project in projects)), ""),
         uncounted_fixes=sum(project.uncounted_fixes(end - YEAR * DAY) for project in projects),
-        unverified=sum(project.unverified() for project in projects),
         overruled=sum(project.overruled() for project in projects),
         releases=tuple(
             (name, day(at))
@@ -177,10 +175,6 @@ class _Project:
             for commit in self.commits
             if ruling_on(commit, self._past) is None
         )
-
-    def unverified(self) -> int:
-        known = {c for c, verdict in self._past.verdicts.items() if verdict.kind != "unknown"}
-        return sum(commit.is_candidate and commit.hash not in known for commit in self.commits)
 
     def overruled(self) -> int:
         return sum(ruling_on(commit, self._past) is not None for commit in self.commits)

@@ -10,7 +10,7 @@ from statistics import median
 from pytest_reliability.forecast.predict import Forecast
 
 #: How long faults lay hidden in ten libraries, in days: the middle of each fifth of them.
-USUAL_AGES = (20.0, 230.0, 750.0, 1600.0, 3000.0)
+USUAL_AGES = (15.0, 220.0, 690.0, 1280.0, 2500.0)
 
 
 @dataclass(frozen=True)

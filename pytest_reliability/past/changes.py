@@ -7,10 +7,12 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import filterfalse
+from operator import attrgetter
 from typing import NamedTuple
 
 from pytest_reliability.past.log import FileChange
-from pytest_reliability.past.outline import MODULE, code_lines, essence, outline, without_prose
+from pytest_reliability.past.outline import MODULE, Section, by_name, code_lines, essence, outline, without_prose
 from pytest_reliability.sources.git import Objects
 from pytest_reliability.sources.roles import Role, Roles
 
@@ -18,14 +20,17 @@ from pytest_reliability.sources.roles import Role, Roles
 LARGEST_FILE = 1_500_000
 #: A commit's functions beyond this many are counted but not named, which bounds the memory.
 _MOST_NAMED = 2_000
-_CACHED_FILES = 64
+_CACHED_CHARACTERS = 16_000_000
 
 _TEST_NAME = re.compile(r"(.*\.)?(test|it_|should_|runTest)[^.]*")
 _WORD = re.compile(r"[A-Za-z_]\w*")
 _KEYWORD = re.compile(r"(\w+)=(?!=)")
 _SIGNATURE = re.compile(r"def +\w+ *\((.*?)\) *(?:->[^\n]*)?:", re.DOTALL)
 _PARAMETER = re.compile(r"(?:^|,)\s*(\w+)\s*(?=[:=,]|$)")
-_ASSIGNED = re.compile(r"^(?:self\.)?(\w+) *(?::[^=]+)?=(?!=)")
+_ASSIGNED = re.compile(r"\n[ \t]*(\w+) *(?::[^=\n]+)?=(?!=)")
+_ATTRIBUTE = re.compile(r"self\.(\w+) *(?::[^=\n]+)?=(?!=)")
+_EXPORTED = re.compile(r"\nfrom \S+ import (\([^)]*|.*)")
+_NAME = attrgetter("name")
 _IMPORT = re.compile(r"(from \S+ )?import |[\w ,]*\)?$")
 
 
@@ -69,11 +74,11 @@ class Changes:
 
 
 class _Edit(NamedTuple):
-    """One section before and after, as lines of code. None where it is not there."""
+    """The code of one section before and after. None where it is not there."""
 
     place: Place
-    old: list[str] | None
-    new: list[str] | None
+    old: str | None
+    new: str | None
 
 
 class ChangeReader:
@@ -82,7 +87,9 @@ class ChangeReader:
     def __init__(self, objects: Objects, roles: Roles) -> None:
         self._objects = objects
         self.role = lru_cache(maxsize=1 << 14)(roles.of)
-        self.outline = lru_cache(maxsize=_CACHED_FILES)(self._outline)
+        #: The version of each file that was seen last: its id, its size and its sections.
+        self._latest: dict[str, tuple[str, int, list[Section]]] = {}
+        self._cached = 0
 
     def read(self, files: Sequence[FileChange]) -> Changes:
         """What the files of one commit come to. Unless a test changed, nothing is looked into."""
@@ -107,8 +114,8 @@ class ChangeReader:
                 continue
             for place, old, new in self._edits(file, essence):
                 is_test = _TEST_NAME.fullmatch(place.name)
-                before, after = set(old or ()), set(new or ())
-                gained = [line for line in new or () if line not in before]
+                before, after = _lines(old), _lines(new)
+                gained = after - before
                 changes.test_lines_added += len(gained)
                 changes.test_lines_removed += len(before - after)
                 if len(words) < 100 * _MOST_NAMED:
@@ -117,9 +124,9 @@ class ChangeReader:
                 if new is None:
                     if is_test and old:
                         changes.removed_tests += 1
-                        gone.update((_short(place), _body(old)))
+                        gone.update((_short(place), _body(place, old)))
                 elif is_test and old is None:
-                    added.append((place, _body(new)))
+                    added.append((place, _body(place, new)))
                 elif is_test:
                     changes.edited_tests.append(place)
                 elif _is_more_than_imports(gained) and file.path not in changes.edited_modules[-1:]:
@@ -152,38 +159,51 @@ class ChangeReader:
                 known.add(_module_name(file.old_path))
             for place, old, new in self._edits(file, code_lines):
                 if old is not None:
-                    known.update({_short(place)} | _attributes(place, old) & words)
+                    known.update(words.intersection(_names(place, old)))
                 if new is None:
                     continue
                 side = changes.added_code if old is None else changes.edited_code
                 side += [place] if len(side) < _MOST_NAMED else []
-                defined.update(({_short(place)} | _attributes(place, new)) & words)
-                if old is not None:
-                    changes.new_names_used |= (_parameters(new) - _parameters(old)) & keywords
-                    defined.update((_imported(new) - _imported(old)) & words)
-                    known.update(_imported(old) & words)
+                defined.update(words.intersection(_names(place, new)))
+                if old and (used := keywords.intersection(_parameters(new))):
+                    changes.new_names_used |= used.difference(_parameters(old))
         changes.new_names_used |= (defined & words) - known
 
     def _edits(self, file: FileChange, form: Callable[[str], object]) -> Iterator[_Edit]:
         """The sections whose code differs in a given ``form``."""
-        after, before = self.outline(file.id), self.outline(file.old_id)
+        newer = self.outline(file.path, file.id)
+        older = self.outline(file.old_path, file.old_id)
+        after, before = _apart(newer, older), _apart(older, newer)
+        had, has = set(map(_NAME, older)), set(map(_NAME, newer))
         for name in {**before, **after}:
-            if (old := before.get(name)) != (new := after.get(name)):
+            old = before.get(name, "" if name in had else None)
+            new = after.get(name, "" if name in has else None)
+            if old != new:
                 old, new = old and without_prose(old), new and without_prose(new)
                 if old is None or new is None or (old != new and form(old) != form(new)):
-                    yield _Edit(Place(file.path, name), _lines(old), _lines(new))
+                    yield _Edit(Place(file.path, name), old, new)
 
-    def text(self, blob: str) -> str:
-        """A file's text, which is empty if the file is too large."""
-        text = self._objects.read(blob, LARGEST_FILE).decode("utf-8-sig", "replace")
-        return text.replace("\r\n", "\n") if "\r" in text else text
+    def outline(self, path: str, blob: str) -> list[Section]:
+        """The sections of one version of a file. Empty if there is no such file or it is huge."""
+        if not blob:
+            return []
+        known, size, sections = self._latest.pop(path, ("", 0, []))
+        if known != blob:
+            text = self._objects.read(blob, LARGEST_FILE).decode("utf-8-sig", "replace")
+            sections = outline(text.replace("\r\n", "\n") if "\r" in text else text, sections)
+            self._cached, size = self._cached - size + len(text), len(text)
+        self._latest[path] = blob, size, sections
+        while self._cached > _CACHED_CHARACTERS:
+            self._cached -= self._latest.pop(next(iter(self._latest)))[1]
+        return sections
 
-    def _outline(self, blob: str) -> dict[str, str]:
-        return outline(self.text(blob)) if blob else {}
+
+def _apart(sections: list[Section], others: list[Section]) -> dict[str, str]:
+    return by_name(filterfalse(set(others).__contains__, sections))
 
 
-def _lines(code: str | None) -> list[str] | None:
-    return None if code is None else [line.lstrip() for line in code_lines(code)]
+def _lines(code: str | None) -> set[str]:
+    return set(map(str.strip, (code or "").split("\n"))) - {""}
 
 
 def _short(place: Place) -> str:
@@ -194,29 +214,22 @@ def _module_name(path: str) -> str:
     return path.removesuffix(".py").removesuffix("/__init__").rpartition("/")[2]
 
 
-def _body(lines: list[str]) -> int:
+def _body(place: Place, code: str) -> int:
     """Equal for two functions that differ only in their names."""
-    return hash(tuple(line for line in lines if not line.startswith(("def ", "async def "))))
+    return hash(tuple(code.replace(_short(place), "", 1).split()))
 
 
-def _is_more_than_imports(lines: list[str]) -> bool:
+def _is_more_than_imports(lines: set[str]) -> bool:
     return not all(map(_IMPORT.match, lines))
 
 
-def _parameters(lines: list[str]) -> set[str]:
-    text = "\n".join(lines)
-    return {name for found in _SIGNATURE.findall(text) for name in _PARAMETER.findall(found)}
+def _parameters(code: str) -> list[str]:
+    return [name for found in _SIGNATURE.findall(code) for name in _PARAMETER.findall(found)]
 
 
-def _attributes(place: Place, lines: list[str]) -> set[str]:
-    """The names that a section gives its module, its class or an instance."""
-    is_function = any(line.startswith(("def ", "async def ")) for line in lines)
-    return {
-        match[1]
-        for line in lines
-        if (not is_function or line.startswith("self.")) and (match := _ASSIGNED.match(line))
-    }
-
-
-def _imported(lines: list[str]) -> set[str]:
-    return {word for line in lines if line.startswith("from .") for word in _WORD.findall(line)[2:]}
+def _names(place: Place, code: str) -> list[str]:
+    """The section's own name, and those that it gives its module, its class or an instance."""
+    names = [_short(place), *(_ATTRIBUTE if "def " in code else _ASSIGNED).findall(code)]
+    if place.path.endswith("__init__.py") and place.name == MODULE:
+        names += _WORD.findall(" ".join(_EXPORTED.findall(code)))
+    return names

@@ -6,11 +6,14 @@ Old commits hold Python 2 and syntax errors, and `ast` would take thirty times a
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice, pairwise
+from typing import NamedTuple
 
 #: The name of all that a file holds outside its functions and classes.
 MODULE = ""
+#: After so many edited sections in a row, the rest of a file is searched as a whole.
+_LOOKAHEAD = 8
 
 _LONG_STRING = r'"""[^"]*(?:"(?!"")[^"]*)*"""' + "|" + r"'''[^']*(?:'(?!'')[^']*)*'''"
 _DOUBLE, _SINGLE = '"' * 3, "'" * 3
@@ -26,28 +29,90 @@ _STRING_OR_COMMENT = re.compile(f"{_STRING.pattern}|#.*")
 _LAYOUT = str.maketrans("", "", " \t\n(),\\")
 
 
-def outline(source: str) -> dict[str, str]:
-    """The text of each function, method and class, with its decorators, by qualified name.
+#: The indentation and the qualified name of each class that is open, the outermost first.
+_Classes = tuple[tuple[int, str], ...]
 
-    A function's text includes its inner functions. That of a class excludes its methods.
+
+class Section(NamedTuple):
+    """A function with its inner functions, a class without its methods, or what lies between."""
+
+    #: Qualified, or MODULE.
+    name: str
+    #: From the line break before its first decorator.
+    text: str
+    inside: _Classes
+
+
+def outline(source: str, similar: Sequence[Section] = ()) -> list[Section]:
+    """The sections of a file, in order.
+
+    ``similar`` are those of another version of it. Only the text that differs is then searched,
+    which makes reading a history three times as fast.
     """
     source = "\n" + source
-    starts = [*_starts(_without_long_strings(source)), (len(source), MODULE)]
-    sections: dict[str, str] = {}
-    for (start, name), (end, _) in pairwise(starts):
-        sections[name] = sections.get(name, "") + source[start:end]
-    return sections
+    return (similar and _revised(source, similar)) or _sections(source, ())
 
 
-def _starts(text: str) -> Iterator[tuple[int, str]]:
-    """Where each section begins, and its name."""
-    yield 0, MODULE
-    classes: list[tuple[int, str]] = []
-    function_depth, decorated, searched = -1, -1, 0
+def by_name(sections: Iterable[Section]) -> dict[str, str]:
+    """The text of each name, such as that of a property's getter and setter together."""
+    texts: dict[str, str] = {}
+    for name, text, _ in sections:
+        texts[name] = texts[name] + text if name in texts else text
+    return texts
+
+
+def _revised(source: str, old: Sequence[Section]) -> list[Section]:
+    """Empty if an edit changes what the sections after it are, as a new class does."""
+    new: list[Section] = []
+    at = number = 0
+    while at < len(source):
+        first = number
+        for _, text, _ in islice(old, number, None):
+            if not source.startswith(text, at):
+                break
+            at, number = at + len(text), number + 1
+        new += old[first:number]
+        if at == len(source):
+            break
+        # Search from the last function that is unchanged to the next: an edit may extend either.
+        inside: _Classes = ()
+        start = at
+        while new:
+            name, text, inside = new.pop()
+            start -= len(text)
+            if name != MODULE:
+                break
+        end, anchor = len(source), None
+        for later in range(number + 1, min(number + _LOOKAHEAD, len(old))):
+            if old[later].name != MODULE and (place := source.find(old[later].text, at)) >= 0:
+                end, anchor, number = place + len(old[later].text), old[later], later + 1
+                break
+        window = source[start:end]
+        new += _sections(window, inside)
+        if anchor and (new[-1] != anchor or window.count(_DOUBLE) % 2 or window.count(_SINGLE) % 2):
+            return []
+        at = end
+    return new
+
+
+def _sections(text: str, inside: _Classes) -> list[Section]:
+    starts = [*_starts(_without_long_strings(text), inside), (len(text), MODULE, ())]
+    return [
+        Section(name, text[start:end], classes)
+        for (start, name, classes), (end, _, _) in pairwise(starts)
+        if start < end
+    ]
+
+
+def _starts(text: str, classes: _Classes) -> Iterator[tuple[int, str, _Classes]]:
+    """Where each section begins, its name, and the classes around it."""
+    yield 0, MODULE, ()
+    function_depth, decorated, searched, is_module = -1, -1, 0, True
     for match in _DEFINITION.finditer(text + "\ndef _"):
         if statement := _UNINDENTED.search(text, searched, match.start()):
-            yield statement.start(), MODULE
-            classes, function_depth, decorated = [], -1, -1
+            if not is_module:
+                yield statement.start(), MODULE, ()
+            classes, function_depth, decorated, is_module = (), -1, -1, True
         searched = match.end()
         indent, kind, word = match.groups()
         depth = len(indent)
@@ -58,12 +123,12 @@ def _starts(text: str) -> Iterator[tuple[int, str]]:
             decorated = start
             continue
         while classes and classes[-1][0] >= depth:
-            classes.pop()
+            classes = classes[:-1]
         name = f"{classes[-1][1]}.{word}" if classes else word
-        yield start, name
-        function_depth = -1 if kind == "class " else depth
+        yield start, name, classes
+        function_depth, is_module = -1 if kind == "class " else depth, False
         if kind == "class ":
-            classes.append((depth, name))
+            classes += ((depth, name),)
 
 
 def _without_long_strings(source: str) -> str:
@@ -96,7 +161,7 @@ def without_prose(text: str) -> str:
 
 def code_lines(code: str) -> list[str]:
     """The lines that are not blank, with their indentation."""
-    return [line for line in map(str.rstrip, code.split("\n")) if line]
+    return list(filter(None, map(str.rstrip, code.split("\n"))))
 
 
 def essence(code: str) -> str:

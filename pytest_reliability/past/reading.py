@@ -17,7 +17,7 @@ from pytest_reliability.past import rule
 from pytest_reliability.past.changes import ChangeReader
 from pytest_reliability.past.log import Entry, all_commits, first_parent_line
 from pytest_reliability.past.messages import Claims, claims
-from pytest_reliability.past.outline import outline
+from pytest_reliability.past.outline import by_name
 from pytest_reliability.past.releases import releases
 from pytest_reliability.sources import git
 from pytest_reliability.sources.roles import Roles
@@ -115,7 +115,7 @@ class _Reader:
             if path.endswith(".py") and self._changes.role(path) == "product":
                 blob, sizes = earlier.modules.get(path, ("", {}))
                 if blob != file.id:
-                    sections = outline(self._changes.text(file.id)).items()
+                    sections = by_name(self._changes.outline(path, file.id)).items()
                     sizes = {name: _lines(text) for name, text in sections}
                 found[path] = file.id, sizes
         return found if files else None

@@ -109,6 +109,8 @@ def _history(outlook: Outlook, already_said: str) -> str:
         )
         if fixed and (tests := round(past.by_tests.end / fixed)) > 1:
             text += f", 1 for every {number(tests)} new tests"
+        if verified := sum(fault.verified for fault in past.faults):
+            text += f"; {number(verified)} verified by running"
         more = f"; recorded runs add {number(past.only_recorded)}" if past.only_recorded else ""
         parts.append(f"{text}{more if outlook.forecast else ''}.")
     if data.faults and outlook.year_before is not None:

@@ -146,10 +146,11 @@ def limits(analysis: Analysis) -> str:
         covered, why = analysis.data.coverage[-1][1] if analysis.data.coverage else None, ""
     text = f"The forecast is only about {'tests' if analysis.project else 'testing'} like "
     text += "those run." if analysis.project else "that recorded."
-    if analysis.project and analysis.is_from_git and (past := analysis.project.evidence.past):
-        text = "The forecast assumes work at the usual pace, and knows no fix that had no test."
-        if past.unverified:
-            text += " A deliberate change can pass for a fix; pytest-reliability past lists them."
+    if analysis.is_from_git:
+        text = (
+            "The forecast assumes work at the usual pace. It misses fixes that had no test, and "
+            "counts some deliberate changes of behaviour; pytest-reliability past lists them all."
+        )
     if covered is None:
         return f"{text} How much code no test reached is unknown{f': {why}' if why else ''}."
     if covered == 1:
