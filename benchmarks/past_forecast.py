@@ -108,9 +108,7 @@ def main():
         ),
         ("at least twice as many, and 5 more", (2 * rise >= fixes) & (rise >= 5)),
     ):
-        print(
-            f"The limit fired in {fired[chosen].sum()} of {chosen.sum()} years with {name}"
-        )
+        print(f"The limit fired in {fired[chosen].sum()} of {chosen.sum()} years with {name}")
 
 
 if __name__ == "__main__":

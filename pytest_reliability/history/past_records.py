@@ -70,8 +70,6 @@ class ProjectState(NamedTuple):
     releases: Sequence[tuple[str, int]] = ()
     #: The start of a commit's hash -> whether the user's settings call it a fix.
     overrules: Mapping[str, bool] = {}
-    #: Whether the latest fixes have all been blamed.
-    is_blamed: bool = False
     #: Each module of the product -> its git id, and the lines of each of its functions.
     modules: Mapping[str, tuple[str, Mapping[str, int]]] = {}
 

@@ -41,8 +41,6 @@ def blame_fixes(
         origin = min(line_times(root, fix), default=None)
         with database.transaction():
             past_tables.add_origins(database, state.project, [(fix.hash, origin)])
-    with database.transaction():
-        past_tables.set_state(database, state._replace(is_blamed=True))
 
 
 def line_times(root: Path, fix: Commit) -> list[int]:

@@ -12,19 +12,26 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from pytest_reliability.past.log import FileChange
-from pytest_reliability.past.outline import MODULE, Section, by_name, code_lines, essence, outline, without_prose
+from pytest_reliability.past.outline import (
+    MODULE,
+    Section,
+    by_name,
+    code_lines,
+    essence,
+    outline,
+    without_prose,
+)
 from pytest_reliability.sources.git import Objects
 from pytest_reliability.sources.roles import Role, Roles
 
 #: Bytes. A larger file is generated or is data, and is not looked into.
 LARGEST_FILE = 1_500_000
-#: A commit's functions beyond this many are counted but not named, which bounds the memory.
-_MOST_NAMED = 2_000
+#: So much of one commit is kept at most, which bounds the memory.
+_MOST_NAMED, _MOST_LINES = 2_000, 50_000
 _CACHED_CHARACTERS = 16_000_000
 
 _TEST_NAME = re.compile(r"(.*\.)?(test|it_|should_|runTest)[^.]*")
 _WORD = re.compile(r"[A-Za-z_]\w*")
-_KEYWORD = re.compile(r"(\w+)=(?!=)")
 _SIGNATURE = re.compile(r"def +\w+ *\((.*?)\) *(?:->[^\n]*)?:", re.DOTALL)
 _PARAMETER = re.compile(r"(?:^|,)\s*(\w+)\s*(?=[:=,]|$)")
 _ASSIGNED = re.compile(r"\n[ \t]*(\w+) *(?::[^=\n]+)?=(?!=)")
@@ -94,18 +101,17 @@ class ChangeReader:
     def read(self, files: Sequence[FileChange]) -> Changes:
         """What the files of one commit come to. Unless a test changed, nothing is looked into."""
         changes = Changes()
-        words, keywords = self._read_tests(self._of_role(files, "test"), changes)
+        written = self._read_tests(self._of_role(files, "test"), changes)
         if changes.changes_tests:
-            self._read_product(self._of_role(files, "product"), words, keywords, changes)
+            self._read_product(self._of_role(files, "product"), written, changes)
         return changes
 
     def _of_role(self, files: Sequence[FileChange], role: Role) -> list[FileChange]:
         return [file for file in files if file.id != file.old_id and self.role(file.path) == role]
 
-    def _read_tests(self, files: list[FileChange], changes: Changes) -> tuple[set[str], set[str]]:
-        """Gives the words of the tests' new lines, and the keyword arguments among them."""
-        words: set[str] = set()
-        keywords: set[str] = set()
+    def _read_tests(self, files: list[FileChange], changes: Changes) -> str:
+        """Gives the tests' new lines."""
+        written: set[str] = set()
         added: list[tuple[Place, int]] = []
         gone: Counter[str | int] = Counter()
         for file in files:
@@ -118,9 +124,7 @@ class ChangeReader:
                 gained = after - before
                 changes.test_lines_added += len(gained)
                 changes.test_lines_removed += len(before - after)
-                if len(words) < 100 * _MOST_NAMED:
-                    words.update(_WORD.findall(text := "\n".join(gained)))
-                    keywords.update(_KEYWORD.findall(text))
+                written.update(gained if len(written) < _MOST_LINES else ())
                 if new is None:
                     if is_test and old:
                         changes.removed_tests += 1
@@ -141,13 +145,12 @@ class ChangeReader:
                 changes.edited_tests.append(place)
             else:
                 changes.added_tests.append(place)
-        return words, keywords
+        return "\n".join(written)
 
-    def _read_product(
-        self, files: list[FileChange], words: set[str], keywords: set[str], changes: Changes
-    ) -> None:
+    def _read_product(self, files: list[FileChange], written: str, changes: Changes) -> None:
         defined: set[str] = set()
         known: set[str] = set()
+        words = set(_WORD.findall(written)) if files else set()
         for file in files:
             if not file.path.endswith(".py"):
                 side = changes.edited_code if file.old_id else changes.added_code
@@ -165,8 +168,12 @@ class ChangeReader:
                 side = changes.added_code if old is None else changes.edited_code
                 side += [place] if len(side) < _MOST_NAMED else []
                 defined.update(words.intersection(_names(place, new)))
-                if old and (used := keywords.intersection(_parameters(new))):
-                    changes.new_names_used |= used.difference(_parameters(old))
+                if old and (used := words.intersection(_parameters(new))):
+                    changes.new_names_used.update(
+                        name
+                        for name in used.difference(_parameters(old))
+                        if re.search(rf"\b{name}=(?!=)", written)
+                    )
         changes.new_names_used |= (defined & words) - known
 
     def _edits(self, file: FileChange, form: Callable[[str], object]) -> Iterator[_Edit]:

@@ -24,8 +24,9 @@ _DEFINITION = re.compile(r"\n([ \t]*)(def |class |async def |@)(\w+)")
 _UNINDENTED = re.compile(r"\n[A-Za-z_]")
 _LEADING_STRING = re.compile(rf"\A(?:\s|#.*\n)*[rRuU]?(?:{_LONG_STRING})")
 _DOCSTRING = re.compile(rf":(?:[ \t]*#.*)?\n\s*[rRuU]?(?:{_LONG_STRING})")
-_STRING = re.compile(rf"""({_LONG_STRING}|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*')""")
-_STRING_OR_COMMENT = re.compile(f"{_STRING.pattern}|#.*")
+_SHORT_STRING = "|".join(rf"{q}[^{q}\\\n]*(?:\\.[^{q}\\\n]*)*{q}" for q in "\"'")
+_STRING = re.compile(f"({_LONG_STRING}|{_SHORT_STRING})")
+_STRING_OR_COMMENT = re.compile(f"({_LONG_STRING}|{_SHORT_STRING}|#.*)")
 _LAYOUT = str.maketrans("", "", " \t\n(),\\")
 
 
@@ -155,7 +156,7 @@ def without_prose(text: str) -> str:
     if _DOUBLE in text or _SINGLE in text:
         text = _DOCSTRING.sub(":", _LEADING_STRING.sub("", text, 1))
     if "#" in text:
-        text = _STRING_OR_COMMENT.sub(lambda match: match[1] or "", text)
+        text = "".join([part for part in _STRING_OR_COMMENT.split(text) if part[:1] != "#"])
     return text
 
 
@@ -167,6 +168,5 @@ def code_lines(code: str) -> list[str]:
 def essence(code: str) -> str:
     """Code without what a formatter would change."""
     parts = _STRING.split(code)
-    parts[::2] = [part.translate(_LAYOUT) for part in parts[::2]]
-    parts[1::2] = [part.strip("\"'") for part in parts[1::2]]
-    return "".join(parts)
+    strings = "".join([part.strip("\"'") for part in parts[1::2]])
+    return "".join(parts[::2]).translate(_LAYOUT) + strings

@@ -67,9 +67,7 @@ def read_past(
             return None
         state = state._replace(head=head[0], head_at=head[1], modules=earlier.modules)
         state = state._replace(releases=releases(root, folder, state.head_at))
-        if (earlier.reading, earlier.head, earlier.problem) == (reading, state.head, ""):
-            state = state._replace(is_blamed=earlier.is_blamed)
-        else:
+        if (earlier.reading, earlier.head, earlier.problem) != (reading, state.head, ""):
             with git.objects(root) as objects:
                 reader = _Reader(database, root, reading, objects, roles)
                 if (modules := reader.modules(state.head, earlier)) is None:

@@ -55,7 +55,16 @@ def test_any_text_is_cut_without_loss(source):
     assert all(len(essence(without_prose(text))) <= len(text) for text in sections)
 
 
-LINES = ["def f():", "def g():", "class C:", "    def m(self):", "    @d\n    def n(self):", "@d\ndef h():", "x = 1", "    y = 2"]
+LINES = [
+    "def f():",
+    "def g():",
+    "class C:",
+    "    def m(self):",
+    "    @d\n    def n(self):",
+    "@d\ndef h():",
+    "x = 1",
+    "    y = 2",
+]
 LINES += ["        z = 3", "", "    class D:", '        s = """\ndef quoted():\n"""']
 
 
