@@ -22,7 +22,10 @@ class Verdict(NamedTuple):
 
 
 class Commit(NamedTuple):
-    """One commit on a project's first-parent line. Paths start at the project's folder."""
+    """One commit on a project's first-parent line. Paths start at the project's folder.
+
+    It is stored as a list, so a new field goes at the end.
+    """
 
     hash: str
     #: Empty for the first commit.

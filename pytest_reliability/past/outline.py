@@ -51,7 +51,7 @@ def outline(source: str, similar: Sequence[Section] = ()) -> list[Section]:
     which makes reading a history three times as fast.
     """
     source = "\n" + source
-    return (similar and _revised(source, similar)) or _sections(source, ())
+    return (_revised(source, similar) if similar else []) or _sections(source, ())
 
 
 def by_name(sections: Iterable[Section]) -> dict[str, str]:
