@@ -23,11 +23,13 @@ from pytest_reliability.models.measures import Measures, growth_measures
 from pytest_reliability.models.per_fault import fit_per_fault_models
 from pytest_reliability.models.recurrence import fit_recurrence
 from pytest_reliability.models.trend import laplace
-from pytest_reliability.phrases import about
+from pytest_reliability.phrases import about, amount
 from pytest_reliability.settings import Question
 
 #: Dated data looks ahead by the longest of these that it has lasted itself.
 _DEFAULT_DAYS = (28.0, 84.0)
+#: "Stop" must also hold for this share of the observation, or the default horizon if shorter.
+_SHORTEST_HORIZON = 0.05
 
 Points = Sequence[tuple[float, int]]
 
@@ -68,7 +70,7 @@ def analyze(
     reach, basis = default_horizon(data) if ahead is None else (ahead, "given")
     covariate = fit_covariate_models(data, horizon=reach)
     plan = planned_effort(data, covariate, effort) if effort else None
-    doubts = []
+    doubts = _too_near(data, reach, target)
     if plan and plan.expected >= target:
         doubts.append(f"The planned effort may find {about(plan.expected, 'new fault')}.")
     analysis = assemble(
@@ -88,6 +90,17 @@ def analyze(
         rate_target=rate_target(data, rate, confidence) if rate and has_grounds else None,
         planned_effort=plan,
     )
+
+
+def _too_near(data: FailureData, horizon: float, target: float) -> list[str]:
+    """Any rate brings few faults in a short enough time, so that alone is no reason to stop."""
+    least = min(default_horizon(data)[0], _SHORTEST_HORIZON * data.end)
+    if 0 < horizon < least and (expected := predict(data, least).expected) >= target:
+        return [
+            f"The horizon is too short to stop on: {amount(least, data.unit, more=True)} should "
+            f"find {about(expected, 'new fault')}."
+        ]
+    return []
 
 
 def default_horizon(data: FailureData) -> tuple[float, HorizonBasis]:

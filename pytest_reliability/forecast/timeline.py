@@ -23,7 +23,7 @@ _BAND_STEPS = 16
 _TREND_STEPS = 60
 _CHECKPOINTS = 12
 #: With more weeks than this, several are averaged.
-_WEEKS = 150
+_WEEKS = 149
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Timeline:
         if data.start is None or data.is_history or data.end < 14:
             return ()
         days = 7 * math.ceil(data.end / 7 / _WEEKS)
-        edges = np.arange(data.end, -0.5, -days)[::-1]
+        edges = np.append(0.0, np.arange(data.end, 0, -days)[::-1])
         counted = np.interp(edges, (0, *data.edges), np.cumsum((0, *data.counts)))
         rates = np.diff(counted + np.searchsorted(data.times, edges, "right")) * 7 / days
         return tuple(zip(edges.tolist(), edges[1:].tolist(), rates.tolist(), strict=False))

@@ -56,6 +56,12 @@ def test_a_steady_rate_has_no_date_in_sight():
     assert "is not in sight" in as_html(analysis)
 
 
+def test_a_short_horizon_alone_is_no_reason_to_stop():
+    analysis = analyze(daily([1, 0, 0, 0] * 100), timedelta(1))
+    assert analysis.forecast.expected < 1
+    assert analysis.advice.decision == "insufficient-evidence"
+
+
 def test_a_backtest_from_a_date_over_some_weeks():
     data = daily(range(100))
     (case,) = backtest(data, cuts=[date(2024, 1, 10)], horizon=timedelta(weeks=1)).cases

@@ -65,7 +65,7 @@ def weekly_section(analysis: Analysis) -> Section:
         return Section("Per week", [])
     bars = [(x, 0.0, rate) for start, end, rate in weeks for x in (start, end)]
     series = [Series("Found", bars, "band", "seen")]
-    length = round((weeks[0][1] - weeks[0][0]) / 7)
+    length = round((weeks[-1][1] - weeks[-1][0]) / 7)
     caption = f"Each bar is {'one week' if length == 1 else f'the mean of {length} weeks'}."
     if ahead:
         band = [(x, lower, upper) for x, lower, _, upper in ahead]
