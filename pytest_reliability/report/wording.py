@@ -77,9 +77,7 @@ def _rate_target(analysis: Analysis) -> str:
             f"1 in {span(7 * round(min(1 / value / 7, 1e15)))}" if is_rare else f"{weekly} a week"
         )
 
-    def when(wait: float | None) -> str:
-        if wait is None:
-            return "not in sight"
+    def when(wait: float) -> str:
         day = data.day_of(data.end + wait)
         return "now" if not wait else str(day) if day else amount(wait, data.unit, more=True)
 
@@ -92,9 +90,10 @@ def _rate_target(analysis: Analysis) -> str:
     if not target.median:
         sure = f"; that is safe to say from {when(target.upper)}" if target.upper else ""
         return f"{now}, probably below {goal} already{sure}."
-    ends = f"{100 * analysis.forecast.confidence:g}% range: {when(target.lower)} to "
+    ends = f"{100 * analysis.forecast.confidence:g}% range: {when(target.lower or 0)} "
+    ends += "or later" if target.upper is None else f"to {when(target.upper)}"
     moment = f"{'around' if data.start else 'after'} {when(target.median)}"
-    return f"{now}, and should fall below {goal} {moment} ({ends}{when(target.upper)})."
+    return f"{now}, and should fall below {goal} {moment} ({ends})."
 
 
 def _planned_effort(analysis: Analysis) -> str:
