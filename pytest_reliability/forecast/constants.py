@@ -23,7 +23,7 @@ class Constants:
     drift: float
     #: The part of that variance that no good fit takes away.
     least_variance: float
-    #: The rate to this power is normal. Near 0 it is log-normal; at 1/3 it lapses more often.
+    #: The rate to this power is normal. Near 0 it is log-normal; higher, it lapses more often.
     power: float
 
     #: A curve's rate now falls like t^(−s). The prior of asinh(s) is normal with this mean ...
@@ -44,7 +44,7 @@ class Constants:
 
 
 #: Time or tests spent on a product that is only being repaired.
-TESTING_TIME = Constants(0.1, recent_decline=1, drift=0.6, least_variance=0, power=1 / 3)
+TESTING_TIME = Constants(0.1, recent_decline=0.8, drift=0.7, least_variance=0.03, power=0.45)
 #: Days on the calendar, in which effort and the code may change.
 CALENDAR_TIME = Constants(0.002, recent_decline=0, drift=2.4, least_variance=0, power=1 / 3)
 #: The fixes of a living project, which sleeps and wakes.

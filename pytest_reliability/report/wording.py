@@ -181,7 +181,7 @@ def _why_not(fit: ModelFit) -> str:
 def _growth(fits: Sequence[ModelFit], analysis: Analysis) -> str:
     good = [fit for fit in fits if fit.status == "ok" and fit.expected is not None]
     if not good:
-        return _why_not(fits[0])
+        return _why_not(fits[0]) if fits else "No estimate."
     trend = TRENDS[analysis.trend.direction]
     if analysis.data.batches:
         trend = f"in the order run, {trend}"
