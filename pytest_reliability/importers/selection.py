@@ -150,7 +150,11 @@ def _other_types(fields: _Fields, rows: Sequence[Row], *, by_label: bool) -> Rul
         for text, words in fields.values(row, fields["severity"]):
             if _NOT_A_DEFECT.fullmatch(words):
                 return f"of severity {quoted(text)}"
-        if typed := [pair for pair in fields.values(row, types) if not _NEUTRAL.fullmatch(pair[1])]:
+        typed = fields.values(row, types)
+        # Beside the type "Bug", an "Issue" is something else.
+        if typed and (
+            not _NEUTRAL.fullmatch(typed[0][1]) or (marks_bugs and typed[0][1] == "issue")
+        ):
             text, words = typed[0]
             is_other = marks_bugs or others.fullmatch(words)
             return f"of type {quoted(text)}" if is_other and not _is_defect(typed) else ""

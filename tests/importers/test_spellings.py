@@ -108,6 +108,7 @@ def test_a_trackers_export_newest_first(read, spelling):
         "%Y-%m-%dT%H:%M:%SZ",
         "%Y-%m-%dT%H:%M:%S.000+01:00",
         "%Y-%m-%d %H:%M:%S UTC",
+        "%Y-%m-%d %H:%M:%S +0000 UTC",
         "%d/%b/%y %I:%M %p",
         "%m/%d/%Y %H:%M",
         "%a %b %d %H:%M:%S %Y",

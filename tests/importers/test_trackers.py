@@ -62,6 +62,7 @@ EXPORTS = {
         "ID,Work Item Type,Title,State,Reason,Effort,Changed Date,Created Date",
         "{n},Bug,x,New,New defect reported,3,2024-06-01,{}",
         "7,User Story,x,New,New,,2024-06-01,{}",
+        "9,Issue,x,New,New,,2024-06-01,{}",
         "8,Bug,x,Closed,As Designed,,2024-06-01,{}",
     ),
     "redmine": export(
