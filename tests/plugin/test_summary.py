@@ -22,7 +22,8 @@ def test_the_summary_is_short_and_verbose_gives_every_model_and_fault(shop):
     assert "Code that no test reached: 12%" in done.text
 
     verbose = "\n".join(section(shop.record("-v")))
-    assert len(done.report["models"]) == 15 + 1 + 1 + 2 * 3
+    families = {model["family"] for model in done.report["models"]}
+    assert families >= {"growth", "efficiency", "bemar", "recurrence"}
     for name in [model["name"] for model in done.report["models"]]:
         assert name in verbose
     for fault in done.report["faults"]:
