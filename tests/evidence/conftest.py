@@ -24,7 +24,7 @@ from pytest_reliability.history.writing import RunWriter
 
 @dataclass
 class MadeUpRun:
-    """``results`` pairs a name or Definition and a Failure maker, an Outcome, or None (a pass)."""
+    """``results`` pairs each test with a maker of its failure, or with None for a pass."""
 
     product: str
     results: list
