@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from pytest_reliability.failure_data import FailureData
-from pytest_reliability.forecast.analysis import Advice, Gate
+from pytest_reliability.forecast.findings import Advice, Gate
 from pytest_reliability.forecast.predict import Forecast
 from pytest_reliability.phrases import about, amount, count, number
 

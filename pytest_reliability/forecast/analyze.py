@@ -10,7 +10,8 @@ from functools import partial
 from pytest_reliability.errors import ReliabilityError
 from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast import advice as rules
-from pytest_reliability.forecast.analysis import Advice, Analysis, Efficiency, HorizonBasis
+from pytest_reliability.forecast.analysis import Analysis
+from pytest_reliability.forecast.findings import Advice, Efficiency, HorizonBasis
 from pytest_reliability.forecast.horizons import Horizon, horizon_in_units
 from pytest_reliability.forecast.planned_effort import planned_effort
 from pytest_reliability.forecast.predict import predict

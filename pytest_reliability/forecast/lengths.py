@@ -13,7 +13,7 @@ from itertools import accumulate
 from pytest_reliability.evidence.sequences import SequenceEvidence
 from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast.advice import advise
-from pytest_reliability.forecast.analysis import SequenceAnalysis
+from pytest_reliability.forecast.findings import SequenceAnalysis
 from pytest_reliability.forecast.predict import predict
 from pytest_reliability.models.homogeneity import chi_square
 from pytest_reliability.models.operational import failure_probability

@@ -46,7 +46,7 @@ def follow(level: Level, exposures: Floats, widths: Floats, counts: Floats) -> t
     Stretch i has ``counts[i]`` faults where a level of 1 expects ``exposures[i]``, and makes up
     ``widths[i]`` of the observation. Its count is predicted from the earlier ones as negative
     binomial, with the variance of the clustering plus that of the level. The score is the sum of
-    the log probabilities of those predictions, without the factorials that all accounts share.
+    the log probabilities of those predictions, without the factorials that all hypotheses share.
     """
     mean, shape, clustering = level.mean, level.shape, level.clustering
     vaguest = np.minimum(level.shape, 1.0)

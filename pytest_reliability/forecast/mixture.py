@@ -12,7 +12,7 @@ from scipy.special import betainc
 
 from pytest_reliability.forecast.level import Floats, Level
 
-#: Accounts kept from each group, evenly spaced in probability.
+#: Hypotheses kept from each group, evenly spaced in probability.
 _KEPT = 128
 #: Five-point Gauss-Hermite rule for a standard normal variable.
 _NODES = np.array([-2.85697001387281, -1.35562617997427, 0.0, 1.35562617997427, 2.85697001387281])
@@ -22,8 +22,8 @@ _NODE_WEIGHTS = np.array(
 
 
 @dataclass(frozen=True)
-class Accounts:
-    """A group of accounts of the data. The first axis of each array runs over the curves."""
+class Hypotheses:
+    """A group of hypotheses about the data. The first axis of each array runs over the curves."""
 
     #: The model that each curve belongs to.
     names: Sequence[str]
@@ -75,9 +75,9 @@ class Distribution:
 
 
 class Mixture:
-    """Groups of accounts, weighed against one another."""
+    """Groups of hypotheses, weighed against one another."""
 
-    def __init__(self, *groups: Accounts) -> None:
+    def __init__(self, *groups: Hypotheses) -> None:
         total = log_sum(np.array([log_sum(group.log_weights) for group in groups]))
         shares: dict[str, float] = {}
         self._samples = []
@@ -99,9 +99,9 @@ class Mixture:
 
 
 class _Sample:
-    """A systematic sample of one group's accounts, which keeps quantiles cheap."""
+    """A systematic sample of one group's hypotheses, which keeps quantiles cheap."""
 
-    def __init__(self, group: Accounts, weights: Floats) -> None:
+    def __init__(self, group: Hypotheses, weights: Floats) -> None:
         running = np.cumsum(weights)
         marks = (np.arange(_KEPT) + 0.5) / _KEPT * running[-1]
         kept, repeats = np.unique(np.searchsorted(running, marks), return_counts=True)
@@ -118,7 +118,7 @@ class _Sample:
         self._clustering = pick(group.level.clustering)
 
     def ahead(self, reach: float) -> tuple[Floats, Floats, Floats]:
-        """Weights, sizes and odds, for each kept account and each path that the drift may take.
+        """Weights, sizes and odds, for each kept hypothesis and each path that the drift may take.
 
         The drift is constant between fixed knots, so sizes and odds both grow with the horizon
         and no quantile can fall.

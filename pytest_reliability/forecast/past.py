@@ -8,8 +8,9 @@ from pytest_reliability.evidence.past import SHORTEST_DAYS, YEAR, PastEvidence
 from pytest_reliability.evidence.project import ProjectEvidence
 from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast.advice import FEWEST_FAULTS, FEWEST_TESTS, gate
-from pytest_reliability.forecast.analysis import Advice, Analysis, HorizonBasis
+from pytest_reliability.forecast.analysis import Analysis
 from pytest_reliability.forecast.analyze import assemble, coverage_axes
+from pytest_reliability.forecast.findings import Advice, HorizonBasis
 from pytest_reliability.forecast.outlook import Outlook, outlook
 from pytest_reliability.forecast.predict import predict
 from pytest_reliability.phrases import about, count, number

@@ -11,9 +11,9 @@ import numpy as np
 from pytest_reliability.errors import ReliabilityError
 from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast.constants import constants_for
-from pytest_reliability.forecast.curves import CONSTANT_RATE
+from pytest_reliability.forecast.curve_grid import CONSTANT_RATE
 from pytest_reliability.forecast.level import CLUSTERING, NEUTRAL_SHAPE, NOISE_PRIOR, Level
-from pytest_reliability.forecast.mixture import Accounts, Mixture
+from pytest_reliability.forecast.mixture import Hypotheses, Mixture
 from pytest_reliability.forecast.series import Scenarios, Series
 from pytest_reliability.forecast.sightings import RECURRENCE, weigh_batches
 
@@ -95,7 +95,7 @@ def _no_faults(*, in_time: bool) -> Mixture:
     clustering, shape = CLUSTERING[:kinds], np.array([NEUTRAL_SHAPE])
     level = Level(shape * clustering, shape, clustering, wandering=np.zeros(1))
     prior = NOISE_PRIOR[:1, :kinds]
-    return Mixture(Accounts([CONSTANT_RATE], lambda t: t[None], level, prior, trickle=0.0))
+    return Mixture(Hypotheses([CONSTANT_RATE], lambda t: t[None], level, prior, trickle=0.0))
 
 
 def _forecast(

@@ -10,16 +10,16 @@ from pytest_reliability.evidence.project import ProjectEvidence
 from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast import lengths
 from pytest_reliability.forecast.advice import advise, gate, objection
-from pytest_reliability.forecast.analysis import (
+from pytest_reliability.forecast.analysis import Analysis
+from pytest_reliability.forecast.analyze import assemble, coverage_axes, default_horizon
+from pytest_reliability.forecast.findings import (
     Advice,
-    Analysis,
     HorizonBasis,
     ProjectAnalysis,
     Regression,
     SequenceAnalysis,
     Suggestion,
 )
-from pytest_reliability.forecast.analyze import assemble, coverage_axes, default_horizon
 from pytest_reliability.forecast.past import with_past
 from pytest_reliability.forecast.predict import predict
 from pytest_reliability.forecast.regrouping import widened

@@ -13,9 +13,7 @@ from scipy.special import ndtri
 
 from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast.constants import Constants
-from pytest_reliability.forecast.curves import curve_grid
-from pytest_reliability.forecast.level import DRIFT as DRIFT
-from pytest_reliability.forecast.level import NOISE_PRIOR as NOISE_PRIOR
+from pytest_reliability.forecast.curve_grid import curve_grid
 from pytest_reliability.forecast.level import STRETCHES, Floats, merge_edges
 from pytest_reliability.forecast.mixture import Distribution
 

@@ -11,19 +11,20 @@ from dataclasses import replace
 import numpy as np
 
 from pytest_reliability.failure_data import Batch
-from pytest_reliability.forecast.curves import CONSTANT_RATE
+from pytest_reliability.forecast.curve_grid import CONSTANT_RATE
 from pytest_reliability.forecast.level import (
     CLUSTERING,
+    DRIFT,
     NEUTRAL_SHAPE,
+    NOISE_PRIOR,
     WANDERING,
     Floats,
     Level,
     follow,
     merge_edges,
 )
-from pytest_reliability.forecast.mixture import Accounts, Mixture, log_sum
+from pytest_reliability.forecast.mixture import Hypotheses, Mixture, log_sum
 from pytest_reliability.forecast.pools import make_pools
-from pytest_reliability.forecast.series import DRIFT, NOISE_PRIOR
 
 RECURRENCE = "recurrence"
 
@@ -42,10 +43,10 @@ _UNLIKE = 0.9
 
 
 def weigh_batches(batches: Sequence[Batch], *, plan: float | None, fair_sample: bool) -> Mixture:
-    """Weigh two accounts: all tests draw on one pool of faults, or new tests meet new faults.
+    """Weigh two hypotheses: all tests draw on one pool of faults, or new tests meet new faults.
 
     Both start from the main batch, the first large one, and are scored on how many faults the
-    others found. The second account needs grounds, so that adding passing tests cannot raise a
+    others found. The second hypothesis needs grounds, so that adding passing tests cannot raise a
     forecast: a fault in another batch, or an unfair sample. ``plan`` is the exposure at which a
     finite plan would be complete.
     """
@@ -78,11 +79,11 @@ def weigh_batches(batches: Sequence[Batch], *, plan: float | None, fair_sample: 
         fresh, fresh_score = follow(fresh, merged, merged, counts)
         pool_weights, fresh_weights = pool_weights + pool_score, fresh_weights + fresh_score
 
-    one_pool = Accounts([RECURRENCE] * len(pool_weights), pools.cumulative, pool, pool_weights)
+    one_pool = Hypotheses([RECURRENCE] * len(pool_weights), pools.cumulative, pool, pool_weights)
     if fair_sample and not fruitful:
         return Mixture(one_pool)
     chance = (1 - 1 / len(batches)) / 2 if fair_sample else _UNLIKE
-    new_faults = Accounts(
+    new_faults = Hypotheses(
         [CONSTANT_RATE] * len(fresh_weights),
         lambda t: np.tile(t, (len(fresh_weights), 1)),
         fresh,

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import Counter
 
 from pytest_reliability.evidence.project import Fault, ProjectEvidence
-from pytest_reliability.forecast.analysis import Analysis, Regression, Suggestion
+from pytest_reliability.forecast.analysis import Analysis
+from pytest_reliability.forecast.findings import Regression, Suggestion
 from pytest_reliability.phrases import about, amount, count, number, percent, rough
 from pytest_reliability.report.wording import interval
 

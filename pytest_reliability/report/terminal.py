@@ -7,7 +7,8 @@ import textwrap
 from collections.abc import Iterator
 
 from pytest_reliability.evidence.project import ProjectEvidence
-from pytest_reliability.forecast.analysis import Analysis, ProjectAnalysis
+from pytest_reliability.forecast.analysis import Analysis
+from pytest_reliability.forecast.findings import ProjectAnalysis
 from pytest_reliability.phrases import number, printable
 from pytest_reliability.report import (
     past_wording,

@@ -6,9 +6,9 @@ from dataclasses import asdict
 from typing import Any
 
 from pytest_reliability.failure_data import FailureData
-from pytest_reliability.forecast.analysis import Analysis
 from pytest_reliability.forecast.document.project import no_project_keys, project_keys
 from pytest_reliability.forecast.document.values import FORECAST, fields, plain
+from pytest_reliability.forecast.findings import Findings
 from pytest_reliability.forecast.rate import RateTarget
 from pytest_reliability.models.result import ModelFit
 
@@ -28,7 +28,7 @@ _MODEL = (
 )
 
 
-def document(analysis: Analysis) -> dict[str, Any]:
+def document(analysis: Findings) -> dict[str, Any]:
     """Strict JSON values, with None where there is no value."""
     data, project = analysis.data, analysis.project
     forecast = fields(analysis.forecast, FORECAST)

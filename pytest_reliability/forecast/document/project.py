@@ -7,10 +7,10 @@ from datetime import datetime, timezone
 from typing import Any
 
 from pytest_reliability.evidence.project import Excused, Fault
-from pytest_reliability.forecast.analysis import ProjectAnalysis
 from pytest_reliability.forecast.document.past import past_keys
 from pytest_reliability.forecast.document.sequences import sequence_keys
 from pytest_reliability.forecast.document.values import fields, forecast_fields
+from pytest_reliability.forecast.findings import ProjectAnalysis
 from pytest_reliability.history.records import Ruling
 
 _RUN = ("planned", "executed", "failed", "skipped", "complete", "coverage", "stopped_by", "unseen")

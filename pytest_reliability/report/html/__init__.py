@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pytest_reliability.allocation.next_tests import next_tests
 from pytest_reliability.allocation.plan import Allocation
 from pytest_reliability.allocation.replay import Replay
 from pytest_reliability.comparison.compare import Comparison
@@ -18,7 +19,7 @@ def render(result: object) -> str:
     """The page of an analysis, a plan, a replay of plans, or a comparison of ways to test."""
     match result:
         case Analysis():
-            return fill(analysis_page(result))
+            return fill(analysis_page(result, next_tests(result)))
         case Allocation():
             return fill(allocation_page(result))
         case Replay():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pytest_reliability.allocation.next_tests import NextTests
 from pytest_reliability.forecast.analysis import Analysis
 from pytest_reliability.report import past_wording, project_wording, wording
 from pytest_reliability.report.html import discovery, project
@@ -16,7 +17,7 @@ _ANSWERS = {
 }
 
 
-def analysis_page(analysis: Analysis) -> Page:
+def analysis_page(analysis: Analysis, ahead: NextTests | None) -> Page:
     """The advice first, then the evidence from the most telling to the most detailed."""
     sections = [
         discovery.forecast_section(analysis),
@@ -29,7 +30,7 @@ def analysis_page(analysis: Analysis) -> Page:
     ]
     if analysis.project:
         sections.append(project.faults_section(analysis.project.evidence))
-    sections.append(project.components_section(analysis))
+    sections.append(project.components_section(analysis, ahead))
     if analysis.project:
         sections.append(project.sequences_section(analysis.project.sequences))
     gate = wording.gate(analysis)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 from pytest_reliability.failure_data import FailureData
-from pytest_reliability.forecast.analysis import Analysis, Efficiency
+from pytest_reliability.forecast.analysis import Analysis
+from pytest_reliability.forecast.findings import Efficiency
 from pytest_reliability.forecast.predict import Forecast
 from pytest_reliability.models.result import ModelFit
 from pytest_reliability.phrases import number, percent, spread

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from itertools import accumulate
 
 from pytest_reliability.failure_data import FailureData
-from pytest_reliability.forecast.analysis import Analysis, Regression
+from pytest_reliability.forecast.analysis import Analysis
+from pytest_reliability.forecast.findings import Regression
 from pytest_reliability.forecast.predict import Forecast
 from pytest_reliability.forecast.timeline import Checkpoint
 from pytest_reliability.phrases import amount, count, number, rough

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
-from pytest_reliability.allocation.plan import allocate
+from pytest_reliability.allocation.next_tests import NextTests
 from pytest_reliability.evidence.project import Fault, ProjectEvidence
 from pytest_reliability.evidence.sequences import Reproduction, SequenceEvidence
-from pytest_reliability.forecast.analysis import Analysis, SequenceAnalysis
+from pytest_reliability.forecast.analysis import Analysis
+from pytest_reliability.forecast.findings import SequenceAnalysis
 from pytest_reliability.phrases import count, number, percent
 from pytest_reliability.report import sequence_tables, tables
 from pytest_reliability.report.allocation_text import allocation_caveats, allocation_summary
@@ -37,7 +38,6 @@ _TEST_LINES = 40
 _NAMES = 100
 _ROWS_SHOWN = 12
 _ROWS_LISTED = 300
-_COMPONENTS_PLANNED = 30
 _ARCS_DRAWN = 400
 
 _APART = (
@@ -79,17 +79,15 @@ def faults_section(evidence: ProjectEvidence) -> Section:
     return Section("Faults", blocks)
 
 
-def components_section(analysis: Analysis) -> Section:
+def components_section(analysis: Analysis, ahead: NextTests | None) -> Section:
     """What each component found, how to split the forecast's horizon, and the code not reached."""
     if not analysis.project:
         return Section("Components", _file_components(analysis))
     evidence = analysis.project.evidence
     blocks: list[Block] = []
-    if len(evidence.components) > 1 and analysis.forecast and not analysis.is_from_git:
-        tests = sum(batch.tests for batch in evidence.discovery.batches)
-        budget = round(analysis.forecast.horizon * tests / analysis.data.end)
+    if ahead:
         ranked = sorted(evidence.components, key=lambda part: -part.data.faults)
-        blocks += _plan(evidence, budget)
+        blocks += _plan(evidence, ahead)
         blocks += [Heading("Components"), *_long(tables.components(ranked), "component")]
     if evidence.gaps:
         rows = tuple(
@@ -161,15 +159,15 @@ def _long(table: Table, noun: str) -> list[Block]:
     return [first, Folded(count(len(rest), f"more {noun}"), more)]
 
 
-def _plan(evidence: ProjectEvidence, budget: int) -> list[Block]:
+def _plan(evidence: ProjectEvidence, ahead: NextTests) -> list[Block]:
+    budget, plan = ahead.budget, ahead.plan
     if budget < 1:
         return []
-    if len(evidence.components) > _COMPONENTS_PLANNED:
+    if plan is None:
         return [
             f"For a split of further tests among {len(evidence.components):,} components, run "
             f"pytest-reliability allocate --budget {budget}."
         ]
-    plan = allocate({part.name: part.data for part in evidence.components}, budget)
     return [
         allocation_summary(plan),
         plan_bars(plan),

@@ -1,0 +1,32 @@
+"""The tests in a project's horizon, split among its components."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from pytest_reliability.allocation.plan import Allocation, allocate
+from pytest_reliability.forecast.analysis import Analysis
+
+_MOST_COMPONENTS = 30
+
+
+@dataclass(frozen=True)
+class NextTests:
+    """Without a ``plan`` if there is no test to split, or too many components to wait for."""
+
+    budget: int
+    plan: Allocation | None
+
+
+def next_tests(analysis: Analysis) -> NextTests | None:
+    """None unless the forecast is of tests in several components."""
+    if not (analysis.project and analysis.forecast) or analysis.is_from_git:
+        return None
+    evidence = analysis.project.evidence
+    if len(evidence.components) < 2:
+        return None
+    tests = sum(batch.tests for batch in evidence.discovery.batches)
+    budget = round(analysis.forecast.horizon * tests / analysis.data.end)
+    if budget < 1 or len(evidence.components) > _MOST_COMPONENTS:
+        return NextTests(budget, None)
+    return NextTests(budget, allocate({p.name: p.data for p in evidence.components}, budget))
