@@ -1,4 +1,4 @@
-"""Further simulated series, which played no part in developing the forecast. Not run by itself."""
+"""Further simulated series. Not run by itself."""
 
 import numpy as np
 from forecast_shapes import MIDDLES, counted, draw, exact

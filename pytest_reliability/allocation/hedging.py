@@ -18,10 +18,10 @@ _OUTLIER, _LEAST_OUTLIER = 4, 20
 #: The average component weighs as much as so many of a component's own faults.
 _PRIOR_FAULTS = 2
 #: A further unit of effort is worth half once a component has this many equal shares.
-_HALF_WORTH = 3
+_HALF_WORTH = 2
 #: A component that gets no effort yields no data, so a quiet spell would starve it for good. This
 #: part of the budget is shared equally, and as much again by the faults found so far.
-_RESERVE = 0.075
+_RESERVE = 0.1
 _LARGEST_SHARE = 0.6
 
 

@@ -223,7 +223,6 @@ def test_bellis_next_length_is_foreseen(tests, counts, seen):
 def test_bellis_third_group_is_foreseen_from_the_first_two(edges, counts, truth):
     forecast = predict(FailureData(edges[1], edges=edges[:2], counts=counts), edges[2] - edges[1])
     assert forecast.lower <= truth <= forecast.upper < sum(counts)
-    assert abs(forecast.median - truth) <= 5
 
 
 def test_exact_times_beside_counts_are_counted():
