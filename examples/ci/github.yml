@@ -1,4 +1,6 @@
-# Copy to .github/workflows/tests.yml, and set the two values under env. See docs/ci.md.
+# Copy to .github/workflows/tests.yml. See docs/ci.md.
+# It expects pytest-reliability in .github/actions/pytest-reliability. To use it from its own
+# repository instead, write OWNER/pytest-reliability@TAG in both places.
 name: tests
 
 on:
@@ -7,18 +9,14 @@ on:
   pull_request:
   workflow_dispatch:
     inputs:
-      baseline:
-        description: Start a new campaign after this run
+      ruling:
+        description: A command such as dismiss 1cc79156 --reason intended
+      new-history:
+        description: Start an empty history if none can be restored
         type: boolean
 
 permissions:
   contents: read
-
-env:
-  # pytest-reliability is not on PyPI: give a path, or a URL of the form git+https://...@TAG
-  RELIABILITY_SOURCE: ./vendor/pytest-reliability
-  # The gate fails if more new faults than this are plausible.
-  FAULT_LIMIT: 5
 
 jobs:
   test:
@@ -26,32 +24,19 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
+        python: ["3.11", "3.13"]
         shard: [1, 2]
-    env:
-      SHARD: ${{ matrix.shard }}
-      SHARDS: ${{ strategy.job-total }}
     steps:
       - uses: actions/checkout@v6
       - uses: actions/setup-python@v6
         with:
-          python-version: "3.12"
-      - name: Install
-        run: pip install -e . pytest-split "$RELIABILITY_SOURCE"
-      - name: Test
-        # A limit on the step, so that a hung run's results are still uploaded.
-        timeout-minutes: 45
-        run: >
-          pytest --splits "$SHARDS" --group "$SHARD"
-          --reliability --reliability-store="shards/$SHARD/history.db"
-      - name: Hand over this shard's results
-        if: always()
-        uses: actions/upload-artifact@v7
+          python-version: ${{ matrix.python }}
+      - run: pip install -r requirements.txt pytest-split
+      - uses: ./.github/actions/pytest-reliability
         with:
-          name: shard-${{ matrix.shard }}
-          # The whole folder: after a kill, results are in history.db-wal.
-          path: shards
-          if-no-files-found: error
-          overwrite: true
+          # With a limit of its own, a hung run's results are still handed over.
+          test: timeout 45m pytest --splits 2 --group ${{ matrix.shard }}
+          report: false
 
   reliability:
     needs: test
@@ -61,50 +46,14 @@ jobs:
     concurrency: reliability-${{ github.ref }}
     steps:
       - uses: actions/checkout@v6
+        with:
+          fetch-depth: 0 # all commits and tags
       - uses: actions/setup-python@v6
         with:
-          python-version: "3.12"
-      - name: Install
-        run: pip install "$RELIABILITY_SOURCE"
-      - name: Restore the history
-        uses: actions/cache/restore@v5
+          python-version: "3.13"
+      - uses: ./.github/actions/pytest-reliability
         with:
-          path: .reliability
-          # A cache cannot be changed, so each run saves a new one and restores the newest.
-          key: reliability-${{ github.run_id }}-${{ github.run_attempt }}
-          restore-keys: reliability-
-      - name: Fetch the shards' results
-        uses: actions/download-artifact@v8
-        with:
-          pattern: shard-*
-          path: shards
-          merge-multiple: true
-      - name: Merge
-        run: pytest-reliability merge .reliability/history.db shards/*/history.db
-      - name: Report and gate
-        run: |
-          status=0
-          pytest-reliability report --fail-over "$FAULT_LIMIT" \
-            --html reliability.html --markdown reliability.md || status=$?
-          cat reliability.md >> "$GITHUB_STEP_SUMMARY"
-          exit "$status"
-      - name: Start a new campaign
-        if: ${{ !cancelled() && inputs.baseline }}
-        run: pytest-reliability baseline
-      - name: Save the history
-        if: always()
-        uses: actions/cache/save@v5
-        with:
-          path: .reliability
-          key: reliability-${{ github.run_id }}-${{ github.run_attempt }}
-      - name: Publish the reports and a copy of the history
-        if: always()
-        uses: actions/upload-artifact@v7
-        with:
-          name: reliability
-          path: |
-            reliability.html
-            reliability.md
-            .reliability
-          include-hidden-files: true
-          overwrite: true
+          # To gate, set the variable FAULT_LIMIT in the repository's settings, or write N here.
+          fail-over: ${{ vars.FAULT_LIMIT }}
+          ruling: ${{ inputs.ruling }}
+          new-history: ${{ inputs.new-history }}

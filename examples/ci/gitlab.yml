@@ -1,55 +1,80 @@
-# Copy to .gitlab-ci.yml, and set the first two variables. See docs/ci.md.
-stages: [test, report]
+# Copy to .gitlab-ci.yml, and run the first pipeline by hand with NEW_HISTORY. See docs/ci.md.
+stages: [test, report, gate]
 
 default:
-  image: python:3.12
+  image: python:3.13
 
 variables:
-  # pytest-reliability is not on PyPI: give a path, or a URL of the form git+https://...@TAG
-  RELIABILITY_SOURCE: ./vendor/pytest-reliability
-  # The gate fails if more new faults than this are plausible.
-  FAULT_LIMIT: "5"
-  BASELINE:
-    description: Start a new campaign after this run
+  # pytest-reliability is not on PyPI. Give a URL of the form git+https://...@TAG, or a copy in a
+  # hidden folder: in any other, pytest would collect its tests as yours.
+  RELIABILITY_SOURCE: ./.vendor/pytest-reliability
+  # Set this to fail if more new faults than so many are plausible.
+  FAULT_LIMIT: ""
+  RULING:
+    description: A command such as dismiss 1cc79156 --reason intended
+    value: ""
+  NEW_HISTORY:
+    description: Start an empty history if none can be restored
     value: "false"
     options: ["false", "true"]
 
 test:
   stage: test
-  parallel: 2
+  image: python:$PYTHON
+  parallel:
+    matrix:
+      - PYTHON: ["3.11", "3.13"]
+        SHARD: ["1", "2"]
   script:
-    - pip install -e . pytest-split "$RELIABILITY_SOURCE"
+    - pip install -r requirements.txt pytest-split
+    - pip install "$RELIABILITY_SOURCE"
     # A job that times out uploads nothing, so pytest gets a shorter limit of its own.
     - >
-      timeout 45m pytest --splits "$CI_NODE_TOTAL" --group "$CI_NODE_INDEX"
-      --reliability --reliability-store="shards/$CI_NODE_INDEX/history.db"
-    - test -s "shards/$CI_NODE_INDEX/history.db"
+      timeout 45m pytest --splits 2 --group "$SHARD" --reliability --reliability-no-git
+      --reliability-store=".shards/$CI_NODE_INDEX/history.db"
+    - test -s ".shards/$CI_NODE_INDEX/history.db"
   artifacts:
     when: always
     # The whole folder: after a kill, results are in history.db-wal.
-    paths: [shards/]
+    paths: [.shards/]
     expire_in: 1 week
 
-reliability:
+# This job fails only if the history must not be saved. The gate is the next one.
+history:
   stage: report
   when: always
   # One at a time, or two pipelines would each save a history without the other's runs.
   resource_group: reliability-$CI_COMMIT_REF_SLUG
+  variables:
+    GIT_DEPTH: "0" # all commits and tags
   cache:
     key: reliability-$CI_COMMIT_REF_SLUG
     fallback_keys: [reliability-$CI_DEFAULT_BRANCH]
+    unprotect: true # or a branch could not start from the default branch's history
     paths: [.reliability/]
-    when: always
+    when: on_success
   script:
+    - |
+      if [ ! -s .reliability/history.db ] && [ "$NEW_HISTORY" != true ]; then
+        echo "The history could not be restored. Run this job again. If the cache is gone," \
+          "restore .reliability from the last artifact, or run once with NEW_HISTORY."
+        exit 1
+      fi
     - pip install "$RELIABILITY_SOURCE"
-    - pytest-reliability merge .reliability/history.db shards/*/history.db
+    - pytest-reliability merge .reliability/history.db .shards/*/history.db
+    - if [ -n "$RULING" ]; then xargs pytest-reliability <<< "$RULING"; fi
     - status=0
     - >
-      pytest-reliability report --fail-over "$FAULT_LIMIT"
+      pytest-reliability past ${FAULT_LIMIT:+--fail-over "$FAULT_LIMIT"}
       --html reliability.html --markdown reliability.md || status=$?
-    - if [ "$BASELINE" = true ]; then pytest-reliability baseline; fi
-    - exit "$status"
+    - echo "$status" > gate-status
   artifacts:
-    when: always
     expose_as: Reliability report
-    paths: [reliability.html, reliability.md, .reliability/]
+    paths: [reliability.html, reliability.md, gate-status, .reliability/]
+
+gate:
+  stage: gate
+  when: always
+  script:
+    - cat reliability.md
+    - test "$(cat gate-status)" = 0

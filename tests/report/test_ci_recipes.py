@@ -1,13 +1,15 @@
-"""The recipes' own shell steps, run over two pipelines of two shards.
+"""The recipes' and the action's own shell steps, over several pipelines.
 
-Each job gets a new checkout. Caches and artifacts behave as the services document them, and pip
-is replaced by a script that does nothing.
+Each job gets a new clone, in which this project lies where the recipe expects it. pip is real, but
+offline, and installs each thing once. Caches and artifacts behave as the services document them.
 """
 
 import fnmatch
+import itertools
 import os
 import re
 import shutil
+import site
 import subprocess
 import sys
 from pathlib import Path
@@ -15,7 +17,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-RECIPES = Path(__file__).parents[2] / "examples" / "ci"
+ROOT = Path(__file__).parents[2]
 SUITE = """
     import os, signal
     import pytest
@@ -29,6 +31,15 @@ SUITE = """
             os.kill(os.getpid(), signal.SIGKILL)
         assert not (BROKEN and n % 4 == 0)
 """
+PIP = """#!/bin/sh
+done="{folder}/installed-$(basename "$2")"
+[ -e "$done" ] || {{ python -m pip -q "$@" --no-index --no-deps --no-build-isolation \\
+    --no-compile --disable-pip-version-check && touch "$done"; }}
+"""
+
+
+def load(path):
+    return yaml.safe_load(path.read_text(encoding="utf-8"))
 
 
 def copy(source, target, paths, hidden=True):
@@ -42,107 +53,184 @@ def copy(source, target, paths, hidden=True):
             shutil.copy(source / path, target / path)
 
 
-class Service:
-    def __init__(self, project, folder, recipe):
-        self.project, self.folder, self.number = project, folder, 0
-        self.recipe = yaml.safe_load((RECIPES / recipe).read_text(encoding="utf-8"))
-        pip = folder / "bin" / "pip"
-        pip.parent.mkdir(parents=True)
-        pip.write_text("#!/bin/sh\n")
-        pip.chmod(0o755)
-        path = os.pathsep.join([str(pip.parent), str(Path(sys.executable).parent), os.defpath])
-        self.env = project.env | {"PATH": path, "PYTEST_ADDOPTS": "-p reliability -p pytest-split"}
+def legs(matrix):
+    """Those of the first Python: there is only one interpreter here."""
+    combinations = list(itertools.product(*matrix.values()))
+    return [dict(zip(matrix, c, strict=True)) for c in combinations if c[0] == combinations[0][0]]
 
-    def checkout(self, job):
-        return shutil.copytree(self.project.root, self.folder / f"{self.number}-{job}")
+
+class Service:
+    def __init__(self, project, folder):
+        self.project, self.folder, self.number = project, folder, 0
+        self.recipe = load(ROOT / "examples/ci" / self.RECIPE)
+        self.restores = True
+        subprocess.run([sys.executable, "-m", "venv", "--without-pip", folder / "venv"], check=True)
+        (packages,) = folder.glob("venv/lib/*/site-packages")
+        (packages / "libraries.pth").write_text("\n".join(site.getsitepackages()))
+        for name, text in {
+            "pip": PIP.format(folder=folder),
+            "pytest": '#!/bin/sh\nexec python -m pytest "$@"',
+        }.items():
+            (folder / "venv/bin" / name).write_text(text)
+            (folder / "venv/bin" / name).chmod(0o755)
+        tools = [folder / "venv/bin", Path(shutil.which("git")).parent, os.defpath]
+        self.env = project.env | {"PYTEST_ADDOPTS": "-p reliability -p pytest-split"}
+        self.env["PATH"] = os.pathsep.join(map(str, tools))
+        self.git("init")
+        project.write({"requirements.txt": ""})
+        self.commit()
+        vendored = project.root / self.HOME
+        ours = ["pyproject.toml", "README.md", "LICENSE", "action.yml", "esg", "pytest_reliability"]
+        copy(ROOT, vendored, ours)
+        project.write({f"{self.HOME}/tests/test_ours.py": "def test_not_the_users(): assert False"})
+        project.write({".gitignore": "__pycache__"})
+        (project.root / self.FILE).parent.mkdir(exist_ok=True)
+        shutil.copy(ROOT / "examples/ci" / self.RECIPE, project.root / self.FILE)
+
+    def git(self, *arguments):
+        command = ["git", "-c", "user.name=a", "-c", "user.email=a@example.com", *arguments]
+        return subprocess.check_output(command, cwd=self.project.root, env=self.env, text=True)
+
+    def commit(self):
+        self.git("add", "-A")
+        self.git("commit", "--allow-empty", "-m", "Change")
+
+    def checkout(self, job, depth):
+        root = self.folder / f"{self.number}-{job}"
+        shallow = [f"--depth={depth}"] if int(depth) else []
+        self.git("clone", "-q", *shallow, self.project.root.as_uri(), root)
+        return root
 
     def shell(self, script, cwd, env):
         env = self.env | {name: str(value) for name, value in env.items()}
-        return subprocess.run(["bash", "-ec", script], cwd=cwd, env=env).returncode == 0
+        command = ["bash", "-eo", "pipefail", "-c", script]
+        return subprocess.run(command, cwd=cwd, env=env).returncode == 0
 
-    def pipeline(self, baseline=False):
+    def pipeline(self, limit="5", ruling="", shards=True):
         """Which shards passed, whether the gate did, and the folder of what was published."""
         self.number += 1
-        self.artifacts = self.folder / f"{self.number}-artifacts"
-        return self.run(baseline)
+        self.commit()
+        self.artifacts = self.folder / "artifacts"
+        for old in self.artifacts.glob("*" if shards else self.PUBLISHED):
+            shutil.rmtree(old)
+        return *self.run(limit, ruling, shards), self.artifacts / self.PUBLISHED
+
+
+def evaluate(expression, context):
+    """GitHub's expressions, as far as the recipes use them."""
+
+    def value(name):
+        return repr(context[name[0]] if name[0][-1] == ")" else context.get(name[0], ""))
+
+    python = re.sub(r"\w+\(\)|\w+(\.[\w-]+)+", value, expression.strip("${} "))
+    return eval(re.sub("!(?!=)", "not ", python.replace("&&", "and").replace("||", "or")))
+
+
+def filled(settings, context):
+    def text(value):
+        return str(value).lower() if isinstance(value, bool) else str(value)
+
+    return {
+        name: re.sub(r"\$\{\{.*?}}", lambda found: text(evaluate(found[0], context)), text(value))
+        for name, value in settings.items()
+    }
 
 
 class GitHub(Service):
-    def run(self, baseline):
-        test, report = (self.recipe["jobs"][name] for name in ("test", "reliability"))
-        shards = test["strategy"]["matrix"]["shard"]
+    RECIPE, FILE = "github.yml", ".github/workflows/tests.yml"
+    HOME, PUBLISHED = ".github/actions/pytest-reliability", "reliability"
+
+    def run(self, limit, ruling, shards):
+        jobs = self.recipe["jobs"]
         context = {"github.run_id": self.number, "github.run_attempt": 1}
-        context |= {"strategy.job-total": len(shards), "inputs.baseline": baseline}
-        passed = [self.job(test, context | {"matrix.shard": shard}) for shard in shards]
-        assert self.is_due(report, all(passed), context)
-        gate = self.job(report, context | {"matrix.shard": "report"})
-        published = self.artifacts / "reliability"
-        assert (self.summary).read_text() == (published / "reliability.md").read_text()
-        return passed, gate, published
+        context |= {"github.event.before": self.git("rev-parse", "HEAD~").strip()}
+        context |= {"vars.FAULT_LIMIT": limit, "inputs.ruling": ruling}
+        context |= {"always()": True, "cancelled()": False}
+        passed = [
+            self.job("test", index, context | {f"matrix.{k}": v for k, v in leg.items()})
+            for index, leg in enumerate(legs(jobs["test"]["strategy"]["matrix"]) * shards)
+        ]
+        assert evaluate(jobs["reliability"]["if"], context)
+        gate = self.job("reliability", 0, context)
+        if (report := self.artifacts / "reliability/reliability.md").exists():
+            assert self.summary.read_text() == report.read_text()
+        return passed, gate
 
-    def is_due(self, step, passed, context):
-        facts = context | {"success()": passed, "always()": True, "!cancelled()": True}
-        return all(facts[term] for term in step.get("if", "success()").strip("${} ").split(" && "))
-
-    def job(self, job, context):
-        def filled(settings):
-            return {
-                name: re.sub(r"\$\{\{ (\S+) }}", lambda found: str(context[found[1]]), str(value))
-                for name, value in settings.items()
-            }
-
-        root, passed = self.checkout(context["matrix.shard"]), True
+    def job(self, name, index, context):
+        checkout, *steps = self.recipe["jobs"][name]["steps"]
+        root = self.checkout(f"{name}{index}", checkout.get("with", {}).get("fetch-depth", 1))
         self.summary = root.with_suffix(".summary")
-        env = filled(self.recipe["env"] | job.get("env", {})) | {
-            "GITHUB_STEP_SUMMARY": self.summary
-        }
-        for step in job["steps"]:
-            if not self.is_due(step, passed, context):
+        context = context | {"github.job": name, "strategy.job-index": index}
+        context["runner.temp"] = str(root.with_suffix(".temp"))
+        return self.steps(steps, root, context, {"GITHUB_STEP_SUMMARY": self.summary})
+
+    def steps(self, steps, root, context, env):
+        passed = True
+        for step in steps:
+            condition = step.get("if", "True")
+            if not evaluate(condition, context) or not (passed or "()" in condition):
                 continue
+            given, action = filled(step.get("with", {}), context), step.get("uses", "")
             if "run" in step:
-                passed &= self.shell(step["run"], root, env)
+                ok = self.shell(step["run"], root, env | filled(step.get("env", {}), context))
+            elif action.startswith("./"):
+                ours = load(root / action / "action.yml")
+                inputs = {name: about["default"] for name, about in ours["inputs"].items()}
+                assert given.keys() <= inputs.keys()
+                inner = context | {f"inputs.{k}": v for k, v in (inputs | given).items()}
+                home = {"GITHUB_ACTION_PATH": root / action}
+                ok = self.steps(ours["runs"]["steps"], root, inner, env | home)
             else:
-                self.act(step["uses"].partition("@")[0], filled(step.get("with", {})), root)
+                ok = self.act(action.partition("@")[0], given, root)
+            context[f"steps.{step.get('id')}.outcome"] = "success" if ok else "failure"
+            passed &= ok
         return passed
 
     def act(self, action, inputs, root):
-        caches, paths = self.folder / "caches", inputs.get("path", "").split()
+        caches, paths = self.folder / "caches", inputs.get("path", "").splitlines()
         if action == "actions/cache/save":
             assert not (caches / inputs["key"]).exists()
             copy(root, caches / inputs["key"], paths)
         elif action == "actions/cache/restore":
-            for newest in sorted(caches.glob(inputs["restore-keys"] + "*"))[-1:]:
+            for newest in sorted(caches.glob(inputs["restore-keys"] + "*"))[-1:] * self.restores:
                 copy(newest, root, paths)
         elif action == "actions/upload-artifact":
             if len(paths) == 1:  # a single folder is the artifact's root
                 root, paths = root / paths[0], os.listdir(root / paths[0])
-            hidden = inputs.get("include-hidden-files") == "True"
+            hidden = inputs.get("include-hidden-files") == "true"
             copy(root, self.artifacts / inputs["name"], paths, hidden)
         elif action == "actions/download-artifact":
             for name in fnmatch.filter(os.listdir(self.artifacts), inputs["pattern"]):
-                inner = "" if inputs.get("merge-multiple") == "True" else name
+                inner = "" if inputs.get("merge-multiple") == "true" else name
                 shutil.copytree(self.artifacts / name, root / paths[0] / inner, dirs_exist_ok=True)
         else:
-            assert action in ("actions/checkout", "actions/setup-python")
+            assert action == "actions/setup-python"
+        return True
 
 
 class GitLab(Service):
-    def run(self, baseline):
-        test, report = self.recipe["test"], self.recipe["reliability"]
-        env = self.recipe["variables"] | {"BASELINE": str(baseline).lower()}
-        shard = env | {"CI_NODE_TOTAL": test["parallel"]}
-        passed = [
-            self.job(test, self.checkout(n), shard | {"CI_NODE_INDEX": n})
-            for n in range(1, test["parallel"] + 1)
-        ]
-        assert all(passed) or report["when"] == "always"
-        root = self.checkout("report")
-        shutil.copytree(self.artifacts / "test", root, dirs_exist_ok=True)
-        return passed, self.job(report, root, env), self.artifacts / "report"
+    RECIPE, FILE = "gitlab.yml", ".gitlab-ci.yml"
+    HOME, PUBLISHED = ".vendor/pytest-reliability", "report"
 
-    def job(self, job, root, env):
-        cache = self.folder / "cache"
-        copy(cache, root, job.get("cache", {}).get("paths", ()))
+    def run(self, limit, ruling, shards):
+        env = self.recipe["variables"] | {"FAULT_LIMIT": limit, "RULING": ruling}
+        env["NEW_HISTORY"] = "true" if self.number == 1 else "false"
+        (matrix,) = self.recipe["test"]["parallel"]["matrix"]
+        passed = [
+            self.job("test", env | leg | {"CI_NODE_INDEX": index})
+            for index, leg in enumerate(legs(matrix) * shards, 1)
+        ]
+        assert self.recipe["history"]["when"] == self.recipe["gate"]["when"] == "always"
+        self.job("history", env)
+        return passed, self.job("gate", env)
+
+    def job(self, name, env):
+        job, cache, stages = self.recipe[name], self.folder / "cache", self.recipe["stages"]
+        depth = job.get("variables", {}).get("GIT_DEPTH", 1)
+        root = self.checkout(f"{name}{env.get('CI_NODE_INDEX', '')}", depth)
+        copy(cache, root, job.get("cache", {}).get("paths", []) * self.restores)
+        for stage in stages[: stages.index(job["stage"])]:
+            copy(self.artifacts / stage, root, ["."])
         passed = self.shell("\n".join(job["script"]), root, env)
         for keyword, target in (("cache", cache), ("artifacts", self.artifacts / job["stage"])):
             if keyword in job and (passed or job[keyword].get("when") == "always"):
@@ -151,9 +239,11 @@ class GitLab(Service):
 
 
 @pytest.mark.skipif(not shutil.which("timeout"), reason="the recipes are for Linux runners")
-@pytest.mark.parametrize(("kind", "recipe"), [(GitHub, "github.yml"), (GitLab, "gitlab.yml")])
-def test_history_survives_failures_a_kill_and_a_closed_gate(kind, recipe, project, tmp_path):
-    service = kind(project, tmp_path / "service", recipe)
+@pytest.mark.parametrize("kind", [GitHub, GitLab])
+def test_history_survives_failures_a_kill_a_closed_gate_and_a_failed_restore(
+    kind, project, tmp_path
+):
+    service = kind(project, tmp_path / "service")
 
     project.write({"shop.py": "BROKEN = True", "test_shop.py": SUITE})
     shards, gate, published = service.pipeline()
@@ -161,13 +251,20 @@ def test_history_survives_failures_a_kill_and_a_closed_gate(kind, recipe, projec
     # Every fourth test fails, and the second shard is killed after 20 of its 30.
     assert "13 distinct faults found by 50 tests" in (published / "reliability.md").read_text()
 
+    # On an empty history these green tests would open the gate.
     project.write({"shop.py": "BROKEN = False"})
-    shards, gate, published = service.pipeline(baseline=True)
-    assert (shards, gate) == ([True, True], False)
+    service.restores = False
+    shards, gate, published = service.pipeline()
+    assert (shards, gate, published.exists()) == ([True, True], False, False)
+
+    service.restores = True
+    saved = max(service.folder.glob("cache*/**/history.db"))
+    fault = project.command("report", "--store", saved, "--json").report["faults"][0]["id"]
+    ruling = f'dismiss {fault} --reason "it is intended"'
+    _, gate, published = service.pipeline(limit="100", ruling=ruling, shards=False)
+    assert gate
     for name in ("reliability.md", "reliability.html"):
         report = (published / name).read_text(encoding="utf-8")
-        assert "13 distinct faults found by 60 tests" in report
+        assert "12 distinct faults found by 60 tests" in report
         assert "60 tests, 0 failed, in 2 shards" in report
-
-    after = project.command("report", "--store", published / ".reliability/history.db", "--json")
-    assert after.report["observed"]["faults"] == 0
+        assert "shallow" not in report
