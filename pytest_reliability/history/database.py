@@ -25,13 +25,17 @@ _SMALLEST_PAGE = 512
 _DAMAGED = "is damaged ({}); restore it, or move it away to start a new one"
 _CAUSES = {
     "locked": "is locked by another process",
+    "locking protocol": "cannot be locked ({}); keep it on a local disk",
+    "large file support": "cannot be used on this file system ({})",
+    "Could not decode": _DAMAGED,
     "readonly": "is read-only",
     "is full": "is on a full disk",
     "disk I/O": "cannot be used, perhaps because the disk is full ({})",
     "unable to open": "cannot be opened",
 }
-# What decoding raises on a record whose bytes have changed.
-_GARBLED = (zlib.error, struct.error, ValueError, TypeError, LookupError, OverflowError)
+_UNEXPLAINED = "could not be used ({}), probably through a fault of ours; it was left as it is"
+# A record whose bytes have changed can raise these, but so can our own code on a sound one.
+_AMBIGUOUS = (struct.error, ValueError, TypeError, LookupError, OverflowError)
 
 
 class Database:
@@ -217,7 +221,16 @@ def _explained(path: Path) -> Iterator[None]:
     except OSError as error:
         cause = f"cannot be used ({error.strerror or error})"
         raise ReliabilityError(f"the history {path} {cause}") from error
-    except (sqlite3.Error, *_GARBLED) as error:
-        known = (cause for sign, cause in _CAUSES.items() if sign in str(error))
-        cause = next(known, _DAMAGED).format(error)
-        raise ReliabilityError(f"the history {path} {cause}") from error
+    except (sqlite3.Error, zlib.error, *_AMBIGUOUS) as error:
+        raise ReliabilityError(f"the history {path} {_cause(error)}") from error
+
+
+def _cause(error: Exception) -> str:
+    """Only SQLite's own verdict and a failed checksum show damage."""
+    if type(error) in (sqlite3.DatabaseError, zlib.error):
+        return _DAMAGED.format(error)
+    if isinstance(error, sqlite3.OperationalError):
+        for sign, cause in _CAUSES.items():
+            if sign in str(error):
+                return cause.format(error)
+    return _UNEXPLAINED.format(f"{type(error).__name__}: {error}")

@@ -6,6 +6,8 @@ from contextlib import closing
 
 import pytest
 
+from pytest_reliability.errors import ReliabilityError
+from pytest_reliability.history.database import open_for_writing
 from pytest_reliability.history.reading import read_store
 
 SUITE = "import pytest\n@pytest.mark.parametrize('n', range(200))\ndef test(n): pass"
@@ -79,6 +81,25 @@ def test_a_fault_of_ours_on_a_worker(project, refused):
     marker = "def pytest_itemcollected(item): item.add_marker(pytest.mark.reliability(fresh='no'))"
     project.write({"conftest.py": f"import pytest\n{marker}"})
     refused("the reliability marker takes only", "-p", "xdist", "-n1")
+
+
+@pytest.mark.parametrize(
+    ("error", "words"),
+    [
+        (sqlite3.OperationalError("locking protocol"), "keep it on a local disk"),
+        (sqlite3.OperationalError("no such column: x"), "a fault of ours"),
+        (sqlite3.IntegrityError("UNIQUE constraint failed"), "a fault of ours"),
+        (TypeError("unsupported operand"), "TypeError: unsupported operand"),
+    ],
+)
+def test_a_sound_store_is_never_called_damaged(tmp_path, error, words):
+    with (
+        closing(open_for_writing(tmp_path / "history.db")) as database,
+        pytest.raises(ReliabilityError, match=words) as caught,
+        database.transaction(),
+    ):
+        raise error
+    assert not {"damaged", "move"} & set(str(caught.value).split())
 
 
 def test_a_report_that_cannot_be_written(project):
