@@ -29,12 +29,17 @@ _OPTIONS = (
     ("reliability-fail-over", "N", settings.HELP["fail-over"]),
     ("reliability-exposure", "UNIT", settings.HELP["exposure"]),
     ("reliability-fresh", "GLOB", "Node ids that draw fresh input on each run. Repeatable."),
-    ("reliability-shuffle", "SEED", "Run the tests in a seeded random order."),
+    ("reliability-shuffle", "SEED", "Run the tests in a seeded random order, or draw the budget."),
     ("reliability-budget", "N", "Stop after N tests and forecast the rest."),
-    ("reliability-stop", None, "Shuffle, and stop once the rest is unlikely to show new faults."),
+    (
+        "reliability-stop",
+        None,
+        "Sample tests until the rest is unlikely to show new faults.",
+    ),
     ("esg-length", "K", "Override the sequence length of ESG tests."),
 )
 _REPEATABLE = {"reliability-report", "reliability-source", "reliability-fresh"}
+_SINGLE = {n.replace("-", "_") for n, takes, _ in _OPTIONS if takes and n not in _REPEATABLE}
 
 
 @dataclass(frozen=True)
@@ -146,6 +151,10 @@ def _raw(config: pytest.Config, name: str) -> Any:
     try:
         return config.getini(name)
     except (TypeError, ValueError) as error:
+        from pytest_reliability.plugin.toml_settings import number_in
+
+        if name in _SINGLE and (number := number_in(config.inipath, name)) is not None:
+            return number
         raise pytest.UsageError(f"ini setting {name}: {error}") from None
 
 

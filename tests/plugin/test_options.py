@@ -24,6 +24,21 @@ def test_ini_twins_apply_and_the_command_line_wins(shop):
     assert (shop.root / "kept/history.db").exists()
 
 
+@pytest.mark.skipif(pytest.version_tuple < (9,), reason="native TOML came with pytest 9")
+@pytest.mark.parametrize(
+    ("file", "table"), [("pyproject.toml", "tool.pytest"), ("pytest.toml", "pytest")]
+)
+def test_a_toml_table_takes_numbers_and_text(shop, file, table):
+    (shop.root / "pytest.ini").unlink()
+    numbers = "reliability_horizon = 500\nreliability_confidence = 0.5\nreliability_budget = '30'"
+    shop.write({file: f"[{table}]\n{numbers}"})
+    report = shop.record("--reliability-shuffle=1").report
+    assert (report["forecast"]["horizon"], report["forecast"]["confidence"]) == (500, 0.5)
+    assert report["run"]["executed"] == 30
+    shop.write({file: f"[{table}]\nreliability_budget = 2.5"})
+    assert "reliability_budget: '2.5' is not" in shop.record().text
+
+
 def test_exposure_in_seconds_changes_the_axis_but_not_the_forecast(shop):
     seconds = shop.record("--reliability-exposure=seconds").report
     tests = shop.command("report", "--json").report
