@@ -34,6 +34,7 @@ from pytest_reliability.capture.exceptions import (
     wording_of,
 )
 from pytest_reliability.capture.failure import Error, Failure, Frame, Link, encodable
+from pytest_reliability.capture.internals import fixture_definitions
 from pytest_reliability.capture.statements import Statements, parse
 from pytest_reliability.capture.subjects import Subjects
 from pytest_reliability.sources.origin import Origin
@@ -225,6 +226,6 @@ def _filename(frame: FrameType) -> str:
 
 
 def _fixture_functions(item: pytest.Item) -> dict[str, object]:
-    """The function behind each fixture of a test. pytest has no public way to ask for them."""
-    definitions = getattr(getattr(item, "_fixtureinfo", None), "name2fixturedefs", {})
+    """The function behind each fixture of a test."""
+    definitions = fixture_definitions(item) or {}
     return {name: overrides[-1].func for name, overrides in definitions.items() if overrides}

@@ -36,10 +36,12 @@ def pytest_sessionstart(session: pytest.Session) -> None:
 
         startup.start(session)
     elif options.lists_the_plan(session.config):
-        from pytest_reliability.plugin.ordering import Ordering
+        from pytest_reliability.plugin.isolation.guard import Guard
+        from pytest_reliability.plugin.order.ordering import Ordering
 
         chosen = options.read(session.config)
-        session.config.pluginmanager.register(Ordering(chosen.seed, chosen.budget))
+        stop = chosen.question if chosen.stop else None
+        session.config.pluginmanager.register(Ordering(chosen.seed, chosen.budget, stop, Guard()))
 
 
 def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter) -> None:

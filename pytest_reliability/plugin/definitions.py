@@ -15,6 +15,7 @@ from typing import Any
 import pytest
 
 from pytest_reliability.capture.callables import unwrap
+from pytest_reliability.capture.internals import fixture_definitions, parameter_ids
 from pytest_reliability.capture.statements import read_source
 from pytest_reliability.history.records import Definition
 from pytest_reliability.plugin.esg_tests import sequence_facts
@@ -153,8 +154,8 @@ def _counts_repeats(name: str, item: Any, source: bytes) -> bool:
     uses = len(re.findall(rb"\b%s\b" % re.escape(name.encode()), source))
     if not source or uses > 1 or not _COUNTER.fullmatch(name):
         return False
-    # pytest has no public way to ask for a test's fixtures. It makes one up for a plain parameter.
-    definitions = getattr(getattr(item, "_fixtureinfo", None), "name2fixturedefs", {})
+    # pytest makes a fixture up for a plain parameter.
+    definitions = fixture_definitions(item) or {}
     is_read = any(name in each.argnames for found in definitions.values() for each in found)
     function = definitions[name][-1].func if definitions.get(name) else None
     is_plain = str(getattr(function, "__module__", "")).startswith("_pytest.")
@@ -165,7 +166,7 @@ def _repeat_ids(same: list[Any]) -> str | None:
     """The parameter id that the repeats of one case have in common; None if there is one only."""
     if len(same) == 1:
         return None
-    parts = zip(*(getattr(item.callspec, "_idlist", ()) for item in same), strict=False)
+    parts = zip(*(parameter_ids(item) or () for item in same), strict=False)
     common = [ids[0] for ids in parts if len(set(ids)) == 1]
     return "-".join(common) if common or _has_only_counters(same) else None
 

@@ -13,6 +13,7 @@ import pytest
 
 from pytest_reliability.capture.capturing import Capturer, Clues, failure_from_text
 from pytest_reliability.capture.failure import Failure
+from pytest_reliability.capture.internals import fallbacks
 from pytest_reliability.grouping.identity import signature
 from pytest_reliability.plugin.coverage import Measurement
 from pytest_reliability.plugin.definitions import Definitions, is_product_test
@@ -21,7 +22,7 @@ from pytest_reliability.plugin.isolation import clock
 from pytest_reliability.plugin.isolation.guard import Guard
 from pytest_reliability.plugin.isolation.mocks import isolated
 from pytest_reliability.plugin.options import Options
-from pytest_reliability.plugin.ordering import Ordering
+from pytest_reliability.plugin.order.ordering import Ordering
 from pytest_reliability.plugin.root import Project
 from pytest_reliability.plugin.traits import Traits, marked
 
@@ -37,7 +38,13 @@ class Plan(TypedDict):
     #: The text of each planned item's Definition by node id, those over the budget included.
     #: None for an item that is no test of the product.
     tests: dict[str, str | None]
-    left_out: int
+    #: The node ids of those over the budget, and of each round of the stop rule.
+    left_out: list[str]
+    rounds: list[list[str]]
+    #: Whether the order is so random that any start of it is a fair sample.
+    is_uniform: bool
+    #: What we have to do without, in sentences for the user.
+    fallbacks: list[str]
     #: Each ESG model as plain JSON.
     models: dict[str, Any]
     #: Lines of code in the files that the tests import.
@@ -111,6 +118,13 @@ class Observer:
             with self._guard:
                 isolated(self._describe, session)
 
+    @pytest.hookimpl(wrapper=True, tryfirst=True)
+    def pytest_runtest_teardown(self) -> Generator[None, None, None]:
+        try:
+            return (yield)
+        finally:
+            self._measurement.check_tracer()
+
     def pytest_runtest_logstart(self) -> None:
         self._attempt_began, self._clues = clock.now(), Clues()
 
@@ -154,7 +168,10 @@ class Observer:
         coverage = self._measurement.newly_covered()
         plan = Plan(
             tests={item.nodeid: test for item, (test, _) in self._described.items()},
-            left_out=len(self._ordering.left_out),
+            left_out=[item.nodeid for item in self._ordering.left_out],
+            rounds=self._ordering.rounds,
+            is_uniform=self._ordering.is_uniform,
+            fallbacks=fallbacks(items),
             models={name: sequence_model(item).to_dict() for name, item in models.items()},
             sizes=traits.sizes(),
             drivers=traits.drivers(),

@@ -13,7 +13,7 @@ from pytest_reliability.evidence.coverage import CoveredCode
 from pytest_reliability.history.database import open_for_writing
 from pytest_reliability.history.records import Definition, Run, RunDetails
 from pytest_reliability.history.writing import RunWriter
-from pytest_reliability.plugin import early_stop
+from pytest_reliability.phrases import count
 from pytest_reliability.plugin.attempts import Attempt
 from pytest_reliability.plugin.git_history import update_past
 from pytest_reliability.plugin.isolation import clock
@@ -21,6 +21,7 @@ from pytest_reliability.plugin.isolation.guard import Guard
 from pytest_reliability.plugin.isolation.mocks import isolated
 from pytest_reliability.plugin.observer import NOTE, CoverageUpdate, Note, Plan
 from pytest_reliability.plugin.options import Options
+from pytest_reliability.plugin.order import early_stop
 from pytest_reliability.plugin.root import Project, folder_in_checkout
 from pytest_reliability.sources import fingerprints, layout
 
@@ -47,6 +48,13 @@ class Recorder:
         self._early_stop: early_stop.EarlyStop | None = None
         #: Of the shuffle. None keeps pytest's order.
         self.seed = options.seed
+        self._regrouped_by = early_stop.regrouping_mode(session.config)
+        #: Whether the stop rule applies.
+        self.stops = options.stop and not self._regrouped_by
+        #: What the user should know about this run, beside its analysis.
+        self.remarks: list[str] = []
+        self._awaited: set[str] = set()
+        self._has_failure = False
         with guard:
             self._open(session.config, project)
 
@@ -59,13 +67,12 @@ class Recorder:
         root, roles = project
         written = [self._options.store, *(r.path for r in self._options.reports if r.path)]
         code, product, suite = fingerprints.fingerprint(root, roles, written)
-        if self._options.stop:
+        if self.stops:
             early_stop.keep_queues_short(config)
             # A fixed seed would leave the same tests out for ever.
             self.seed = int(code[:6], 16) if self.seed is None else self.seed
         details = RunDetails(
             commit=fingerprints.commit(root),
-            shuffled=self.seed is not None and early_stop.keeps_the_order(config),
             product=product,
             suite=suite,
             folder=folder_in_checkout(root),
@@ -93,27 +100,53 @@ class Recorder:
             reversed(nodeids),
             {name: nodeid for name, nodeid in names if not nodeid.startswith(name)},
             drivers=tuple(plan["drivers"]),
+            shuffled=plan["is_uniform"] and not self._regrouped_by,
             stopped_by="budget" if plan["left_out"] else None,
             models={name: self._writer.attach(model) for name, model in plan["models"].items()},
             coverage_note=plan["coverage_note"],
             sizes=self._writer.attach(plan["sizes"]),
         )
-        planned = self._writer.details.planned
-        if self._options.stop and self._writer.details.shuffled and planned:
-            self._early_stop = early_stop.EarlyStop(self._session, planned, self._options.question)
+        self.remarks += plan["fallbacks"]
+        tests = {nodeid for nodeid, test in self._tests.items() if test}
+        self._awaited = tests.difference(plan["left_out"])
+        if rounds := plan["rounds"]:
+            self._early_stop = early_stop.EarlyStop(self._session, rounds, self._options.question)
+        if self._options.stop and self._regrouped_by:
+            self.remarks.append(
+                f"--reliability-stop leaves no test out under --dist {self._regrouped_by}."
+            )
+        elif self.stops and (kept := len(tests.difference(*rounds))):
+            self.remarks.append(
+                f"--reliability-stop has to run {count(kept, 'test')} in any case, to keep an "
+                "order that a plugin or a marker asks for."
+            )
 
     def finish(self, total_coverage: float | None) -> int:
         """End the run, and give its id."""
         for key in list(self._attempts):
             self._end_attempt(key)
         covered = self._covered or CoveredCode()
-        stopped = self._early_stop and self._early_stop.stopped
+        spared = self._early_stop.spared if self._early_stop else set()
+        # A sample that runs in pytest's order is fair only once all of it has run.
+        is_whole_sample = self.seed is not None and self._has_plan and self._awaited <= spared
+        if self.seed is not None and self._has_failure:
+            self.remarks.append(
+                "tests can fail because others were moved or left out. Run them all once in "
+                "pytest's order: a failure that then goes away does not count as a fault."
+            )
+        coverage = covered.fraction if total_coverage is None else total_coverage
+        note = self._writer.details.coverage_note
+        if coverage == 0 and self._has_result:
+            coverage, covered = None, CoveredCode()
+            note = f"no line of {note} ran in pytest's process; see --reliability-source"
         # If the collection was cut short, so is the plan, and nothing seems to be missing.
         is_orderly = not self._interrupted and self._session.exitstatus in _ORDERLY
         self._writer.finish(
             finished=self._has_result or is_orderly,
-            stopped_by="rule" if stopped else self._writer.details.stopped_by,
-            coverage=covered.fraction if total_coverage is None else total_coverage,
+            stopped_by="rule" if spared else self._writer.details.stopped_by,
+            shuffled=self._writer.details.shuffled or is_whole_sample,
+            coverage=coverage,
+            coverage_note=note,
             files=self._writer.attach(covered.to_dict()),
         )
         return self._writer.id
@@ -126,7 +159,7 @@ class Recorder:
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_configure_node(self, node: Any) -> None:
-        node.workerinput["reliability_seed"] = self.seed
+        node.workerinput["reliability_order"] = self.seed, self.stops
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_xdist_node_collection_finished(self, ids: Sequence[str]) -> None:
@@ -175,6 +208,8 @@ class Recorder:
         attempt = self._attempts.pop(key)
         if result := attempt.result(self._covered.fraction if self._covered else None):
             self._has_result = True
+            self._has_failure |= bool(result.sightings)
+            self._awaited.discard(attempt.nodeid)
             if self._writer.is_routine(result):
                 self._writer.add(result)
             else:

@@ -7,31 +7,32 @@ in the process that receives all reports: the same one, or the xdist controller.
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 
 import pytest
 
-from pytest_reliability.plugin.analyst import Analyst, Conclusion, Request
+from pytest_reliability.plugin.analysis import Conclusion, Request
+from pytest_reliability.plugin.analyst import Analyst
 from pytest_reliability.plugin.coverage import Measurement
 from pytest_reliability.plugin.isolation.guard import Guard
 from pytest_reliability.plugin.isolation.mocks import isolated
 from pytest_reliability.plugin.observer import Observer
 from pytest_reliability.plugin.options import Options
-from pytest_reliability.plugin.ordering import Ordering
+from pytest_reliability.plugin.order.ordering import Ordering
 from pytest_reliability.plugin.recorder import Recorder
 from pytest_reliability.plugin.root import find_project
-from pytest_reliability.sources.search_path import libraries_first
 
 
 class Recording:
     """Made before the conftest files load: they import the project, which counts as coverage."""
 
-    def __init__(self, config: pytest.Config, options: Options, guard: Guard) -> None:
+    def __init__(
+        self, config: pytest.Config, options: Options, analyst: Analyst, guard: Guard
+    ) -> None:
         self._config = config
         self._options = options
         self._guard = guard
-        self._analyst = Analyst(libraries_first())
+        self._analyst = analyst
         self._project = find_project(config, options.sources)
         self._measurement = Measurement(config, self._project, options)
         config.add_cleanup(self._measurement.stop)
@@ -42,18 +43,18 @@ class Recording:
         plugins, recorder = config.pluginmanager, None
         measurement.start()
         if hasattr(config, "workerinput"):
-            seed = config.workerinput.get("reliability_seed")
+            seed, stops = config.workerinput.get("reliability_order", (None, False))
         else:
             recorder = isolated(Recorder, session, self._project, chosen, self._guard)
-            seed = recorder.seed
+            seed, stops = recorder.seed, recorder.stops
             plugins.register(recorder, "reliability-recorder")
-            config.add_cleanup(self._analyst.close)
-            with suppress(OSError):  # the end of the run tries again, and then says why
-                isolated(self._analyst.start)
+            isolated(self._analyst.detach)
         if plugins.has_plugin("dsession") or self._guard.problem:
             measurement.stop()
         if not plugins.has_plugin("dsession"):
-            ordering = Ordering(seed, chosen.budget)
+            ordering = Ordering(
+                seed, chosen.budget, chosen.question if stops else None, self._guard
+            )
             plugins.register(ordering, "reliability-ordering")
             announce = recorder.begin if recorder else None
             observer = Observer(self._project, chosen, measurement, ordering, self._guard, announce)
@@ -75,4 +76,7 @@ class Recording:
         verbose = getattr(self._config.option, "verbose", 0) > 0
         source = run or str(guard.problem)
         request = Request(options.store, source, options.question, options.reports, verbose)
-        return self._analyst.ask(request)
+        conclusion = self._analyst.ask(request)
+        if conclusion.decision:
+            conclusion.lines.extend(f"Note: {remark}" for remark in recorder.remarks)
+        return conclusion

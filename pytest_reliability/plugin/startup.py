@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -34,8 +35,15 @@ def prepare(config: pytest.Config) -> None:
     chosen, guard, recording = options.read(config), Guard(), None
     with guard:
         with own_imports(config.rootpath):
+            from pytest_reliability.plugin.analyst import Analyst
+        analyst = Analyst(config.rootpath)
+        config.add_cleanup(analyst.close)
+        # First of all: it takes longer to load than a small suite takes to run.
+        if "PYTEST_XDIST_WORKER" not in os.environ:
+            analyst.start()
+        with own_imports(config.rootpath):
             from pytest_reliability.plugin.recording import Recording
-        recording = Recording(config, chosen, guard)
+        recording = Recording(config, chosen, analyst, guard)
     config.stash[_PREPARED] = _Prepared(chosen, guard, recording)
 
 

@@ -14,6 +14,7 @@ from typing import Any
 
 import pytest
 
+from pytest_reliability.capture.internals import unseeded_hypothesis_settings
 from pytest_reliability.errors import ReliabilityError
 from pytest_reliability.plugin.esg_tests import sequence_facts
 from pytest_reliability.plugin.root import Project
@@ -117,14 +118,10 @@ def _is_random_hypothesis_test(item: pytest.Item) -> bool:
         return False
     if not getattr(test, "is_hypothesis_test", False):
         return False
-    # A state machine keeps its settings on its TestCase.
-    settings: Any = getattr(test, "_hypothesis_internal_use_settings", None) or getattr(
-        item.cls, "settings", None
-    )
+    settings = unseeded_hypothesis_settings(item)
     return (
         type(settings).__module__.startswith("hypothesis")
         and not settings.derandomize
         and any(phase.name == "generate" for phase in settings.phases)
-        and getattr(test, "_hypothesis_internal_use_seed", None) is None
         and item.config.getoption("hypothesis_seed", None) is None
     )

@@ -14,7 +14,7 @@ from pytest_reliability.plugin.isolation.guard import Guard
 from pytest_reliability.plugin.options import Options
 
 if TYPE_CHECKING:
-    from pytest_reliability.plugin.analyst import Conclusion
+    from pytest_reliability.plugin.analysis import Conclusion
 
 _COLOURS = {"stop": "green", "continue": "red"}
 

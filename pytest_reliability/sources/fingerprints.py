@@ -89,7 +89,8 @@ def commit(root: Path) -> str | None:
 
 def _places_outside(root: Path, sources: Iterable[str]) -> set[Path]:
     places = [place for name in sources for place in layout.locate(name)]
-    tools = (HOME, Path(sysconfig.get_path("scripts")))
+    # On Windows the top folder of a virtual environment is searched too.
+    tools = (HOME, Path(sysconfig.get_path("scripts")), Path(sys.prefix))
     for entry in map(Path, filter(os.path.isdir, search_path())):
         if not layout.is_installed(entry) and entry not in tools:
             places += _importable(entry.absolute())

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import re
-import sysconfig
 from collections import Counter
 from collections.abc import Iterator
 from functools import cache
@@ -13,11 +12,10 @@ from itertools import islice
 from pathlib import Path
 
 from pytest_reliability.sources.roles import INSTALL_FOLDERS, Roles
-from pytest_reliability.sources.search_path import search_path
+from pytest_reliability.sources.search_path import is_pythons_own, search_path
 
 #: A root directory can be a home folder. No walk looks at more entries than this.
 _WALK_LIMIT = 100_000
-_STDLIB = Path(sysconfig.get_path("stdlib"))
 _NEVER_SOURCE = {"__pycache__", "node_modules", "htmlcov", *INSTALL_FOLDERS}
 _BUILT = {"build", "dist"}
 _PROJECT_NAME = re.compile(rb"""^\s*name\s*=\s*["']?([\w.-]+)""", re.MULTILINE)
@@ -53,7 +51,7 @@ def lines_of_code(path: Path) -> int:
 
 def is_installed(path: Path) -> bool:
     """Whether a path belongs to Python itself or to an installed package."""
-    return not INSTALL_FOLDERS.isdisjoint(path.parts) or path.is_relative_to(_STDLIB)
+    return not INSTALL_FOLDERS.isdisjoint(path.parts) or is_pythons_own(path)
 
 
 def portable(path: Path, root: Path) -> str:

@@ -10,7 +10,6 @@ import contextlib
 import os
 import re
 import sys
-import sysconfig
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from types import CodeType
@@ -18,6 +17,7 @@ from types import CodeType
 from pytest_reliability.sources.layout import declared_name
 from pytest_reliability.sources.origin import Origin
 from pytest_reliability.sources.roles import INSTALL_FOLDERS, Roles
+from pytest_reliability.sources.search_path import STANDARD_LIBRARY
 
 _TEST_TOOL = re.compile(r"_?pytest(_.*)?|pluggy|xdist|hypothesis|mock|freezegun|pyfakefs")
 _REQUIREMENT = re.compile(r"^Requires-Dist: ([\w.-]+)[^;\n]*$", re.MULTILINE)
@@ -33,7 +33,7 @@ class OwnCode:
     def __init__(self, rootdir: Path, sources: Sequence[str], roles: Roles) -> None:
         self._roles = roles
         self._roots = _spellings(rootdir)
-        self._stdlib = _spellings(Path(sysconfig.get_path("stdlib")))
+        self._stdlib = tuple(name for folder in STANDARD_LIBRARY for name in _spellings(folder))
         self._source_folders = tuple(
             spelling
             for source in sources

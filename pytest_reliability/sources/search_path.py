@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
+import sysconfig
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,13 +13,26 @@ from pytest_reliability.sources.roles import INSTALL_FOLDERS
 
 #: The folder from which this package was imported.
 HOME = Path(__file__).parents[2]
-_STDLIB = os.path.dirname(os.__file__)
+#: Homebrew's Python reaches its library through a link, and so has several names for it.
+STANDARD_LIBRARY = {
+    Path(spelling)
+    for folder in (os.path.dirname(os.__file__), sysconfig.get_path("stdlib"))
+    for spelling in (folder, os.path.realpath(folder))
+}
 _PROJECT = 3
 
 
 def search_path() -> list[str]:
     """``sys.path``, without the entries that Python ignores."""
     return [entry for entry in sys.path if isinstance(entry, str)]
+
+
+def is_pythons_own(path: Path) -> bool:
+    """Whether a path is of Python itself. On Windows its top folder and DLLs are searched too."""
+    if not INSTALL_FOLDERS.isdisjoint(path.parts):
+        return False
+    base = Path(sys.base_exec_prefix)
+    return path == base or any(map(path.is_relative_to, (*STANDARD_LIBRARY, base / "DLLs")))
 
 
 def libraries_first() -> list[str]:
@@ -51,7 +65,7 @@ def own_imports(root: Path) -> Iterator[None]:
 def _rank(entry: str) -> int:
     if not INSTALL_FOLDERS.isdisjoint(Path(entry).parts):
         return 2
-    if entry.startswith(_STDLIB) or Path(entry).name == "DLLs":
+    if is_pythons_own(Path(entry)):
         return 0
     return 1 if Path(entry) == HOME else _PROJECT
 

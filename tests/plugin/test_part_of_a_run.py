@@ -23,7 +23,7 @@ def test_a_run_cut_short_in_file_order_is_no_fair_sample(shop):
     assert "not a fair sample" in done.text
 
 
-@pytest.mark.parametrize("parallel", [[], ["-n", "2"]], ids=["serial", "xdist"])
+@pytest.mark.parametrize("parallel", [[], ["-n2", "--dist=worksteal"]], ids=["serial", "xdist"])
 def test_stopping_leaves_tests_out_and_is_no_failure(project, parallel):
     project.write(
         {
@@ -47,7 +47,7 @@ def test_stopping_leaves_tests_out_and_is_no_failure(project, parallel):
     )
     run = done.report["run"]
     assert done.status == 0
-    assert 20 <= run["executed"] < run["planned"] == 400
+    assert 20 <= run["executed"] < 0.7 * run["planned"] == 280
     assert f"{400 - run['executed']} of 400 planned tests left out by the stop rule" in done.text
     assert done.report["forecast"]["horizon"] == 400 - run["executed"]
     assert done.report["advice"]["decision"] == "stop"

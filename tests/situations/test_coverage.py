@@ -187,6 +187,58 @@ def test_a_src_layout_whose_tests_import_an_installed_copy(project, tmp_path):
     assert ours(project, env=env) == by_pytest_cov(project, "--cov=shop", env=env)
 
 
+@pytest.mark.parametrize(("folder", "source"), [("", "shop"), ("src/", "src")])
+def test_settings_that_name_a_folder_while_the_tests_import_a_copy(project, folder, source):
+    for place in (folder, ".tox/site-packages/"):
+        project.write({place + name: text for name, text in PACKAGE.items()})
+    project.write(TESTS | {".coveragerc": "[run]\nsource_pkgs = shop"})
+    env = {"PYTHONPATH": str(project.root / ".tox/site-packages"), "PYTHONSAFEPATH": "1"}
+    project.write({"tests/conftest.py": "import sys\nsys.path.sort(key=lambda p: '.tox' not in p)"})
+    expected = by_pytest_cov(project, "--cov", env=env)
+    project.write({".coveragerc": f"[run]\nsource = {source}"})
+    assert ours(project, env=env) == expected != 0
+    done = project.record("--cov", plugins=["pytest_cov"], env=env)
+    assert done.report["run"]["coverage"] is None
+    assert "set source_pkgs = shop" in done.text
+
+
+def test_code_that_runs_only_in_other_processes_has_no_figure(project):
+    project.write(PACKAGE | {"test_it.py": "def test_it(): pass"})
+    done = project.record()
+    assert done.report["run"]["coverage"] is None
+    assert "no line of shop ran in pytest's process" in done.text
+
+
+@pytest.mark.parametrize("stop", ["breakpoint()", "assert False"])
+def test_after_pdb_the_figure_is_right_or_absent(project, stop):
+    project.write(PACKAGE | TESTS | {"tests/test_a.py": f"def test_a():\n    {stop}\n"})
+    project.write({".pdbrc": "continue"})
+    expected = by_pytest_cov(project, "--cov=shop", env={"PYTHONBREAKPOINT": "0"})
+    done = project.record("--pdb")
+    assert done.report["run"]["executed"] == 5
+    if done.report["run"]["coverage"] != expected:
+        assert done.report["run"]["coverage"] is None
+        assert "a debugger or a test turned coverage.py's tracer off" in done.text
+
+
+@pytest.mark.skipif(sys.version_info < (3, 12), reason="sys.monitoring came with Python 3.12")
+def test_the_monitoring_ids_that_have_a_purpose_stay_free(project):
+    test = """
+        from sys import monitoring
+
+        def test_ids():
+            assert monitoring.COVERAGE_ID == 1
+            for tool in (0, 1, 2, 5):
+                monitoring.use_tool_id(tool, "mine")
+                monitoring.free_tool_id(tool)
+    """
+    project.write(PACKAGE | TESTS)
+    expected = by_pytest_cov(project, "--cov=shop")
+    project.write({"tests/test_ids.py": test})
+    run = project.record().report["run"]
+    assert (run["failed"], run["coverage"]) == (1, expected)
+
+
 @pytest.mark.parametrize("core", ["pytrace", "sysmon"])
 def test_other_cores(project, core):
     if core == "sysmon" and sys.version_info < (3, 12):
@@ -222,8 +274,13 @@ def test_a_conftest_file_that_measures_for_itself(project, unchanged):
         ({".coveragerc": "[run]\nbranch = perhaps"}, [], "could not start"),
         ({}, ["--reliability-source=absent"], "'absent' is neither"),
         ({"ide.py": "import sys\nsys.settrace(lambda *_: None)"}, ["-p", "ide"], "a debugger"),
+        (
+            {"new.py": "import coverage.files as f\ndel f.GlobMatcher"},
+            ["-p", "new"],
+            "lacks a part",
+        ),
     ],
-    ids=["bad settings", "bad source", "debugger"],
+    ids=["bad settings", "bad source", "debugger", "another coverage.py"],
 )
 def test_without_coverage_the_rest_goes_on(project, files, arguments, reason):
     project.write(PACKAGE | TESTS | files)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from types import TracebackType
 from typing import TYPE_CHECKING
 
 import pytest
@@ -17,13 +18,28 @@ if TYPE_CHECKING:
     from pytest_reliability.plugin.coverage.meter import Meter
 
 
+class _CoverageGuard(Guard):
+    """We use private parts of coverage.py, and these errors are how a change to them shows."""
+
+    def __exit__(
+        self, kind: object, error: BaseException | None, trace: TracebackType | None
+    ) -> bool:
+        if isinstance(error, AttributeError | ImportError):
+            version = getattr(sys.modules.get("coverage"), "__version__", "as installed")
+            self.note(
+                f"coverage.py {version} lacks a part that we use ({error}); upgrade "
+                "pytest-reliability, or install another release of coverage"
+            )
+        return super().__exit__(kind, error, trace)
+
+
 class Measurement:
     """Coverage in one process, from before the conftest files load."""
 
     def __init__(self, config: pytest.Config, project: Project, options: Options) -> None:
         self._config = config
         self._project = project
-        self._guard = Guard()
+        self._guard = _CoverageGuard()
         self._meter: Meter | None = None
         #: The packages or folders under test, as far as anyone named them.
         self.sources = options.sources
@@ -63,6 +79,13 @@ class Measurement:
                 if pause.is_worthwhile(self._meter.private_units):
                     self._config.pluginmanager.register(pause.Pause())
 
+    def check_tracer(self) -> None:
+        """Give the figure up if the tracer is gone: all that ran from now on would be missed."""
+        if self._meter and self._meter.needs_tracer and not self._guard.problem:
+            tracer = sys.gettrace()
+            if not type(getattr(tracer, "__self__", tracer)).__module__.startswith("coverage"):
+                self._guard.note("a debugger or a test turned coverage.py's tracer off")
+
     def newly_covered(self) -> dict[str, tuple[int, str]] | None:
         """Files that changed since the last call: path -> (units, those covered as a hex bitmap).
 
@@ -76,7 +99,7 @@ class Measurement:
     def reported_by_pytest_cov(self) -> float | None:
         """The total that pytest-cov printed, which also covers subprocesses."""
         total = getattr(self._config.pluginmanager.get_plugin("_cov"), "cov_total", None)
-        return total / 100 if total and self._meter else None
+        return total / 100 if total and self._meter and not self._guard.problem else None
 
     def stop(self) -> None:
         """Stop measuring, unless the measurement is someone else's."""

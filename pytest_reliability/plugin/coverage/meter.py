@@ -6,7 +6,8 @@ import glob
 import os
 import sys
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import coverage
@@ -19,6 +20,7 @@ from pytest_reliability.plugin.coverage.units import FileUnits
 from pytest_reliability.plugin.isolation.mocks import isolated
 from pytest_reliability.plugin.root import Project
 from pytest_reliability.sources import layout
+from pytest_reliability.sources.search_path import is_pythons_own
 
 
 class Meter:
@@ -31,17 +33,27 @@ class Meter:
     def __init__(self, project: Project, invoked_in: Path, sources: Sequence[str]) -> None:
         self._root, self._roles = project
         self._guessed: list[Path] = []
+        #: The project's packages and modules of which the tests import another copy.
+        self._shadowed: list[Path] = []
         self._files: dict[str, FileUnits | None] = {}
         self._changed: set[FileUnits] = set()
         running = coverage.Coverage.current()
         if running is None and sys.gettrace() is not None:
             raise ReliabilityError("a debugger is tracing")
         self._is_ours = running is None
+        self._named = _sources(running) if running else []
         self._base = self._root if running is None else invoked_in
         folders = [str(invoked_in / s) if (invoked_in / s).is_dir() else s for s in sources]
         self._coverage = running or self._start(folders)
-        self._readers = {self._coverage: HitReader(self._coverage)}
-        self.configured_sources = () if self._guessed else tuple(_sources(self._coverage))
+        #: False with sys.monitoring, which a debugger leaves alone.
+        self.needs_tracer = sys.gettrace() is not None
+        self._readers: dict[coverage.Coverage, HitReader] = {}
+        try:
+            self._readers[self._coverage] = HitReader(self._coverage)
+        except Exception:
+            self.stop()
+            raise
+        self.configured_sources = tuple(self._named)
         self.label = ""
 
         config = self._coverage.config
@@ -58,7 +70,7 @@ class Meter:
                 self._readers.pop(self._coverage).remove()
                 self._coverage = running
             self._readers[running] = HitReader(running)
-        places = sorted(set(self._places()))
+        places = sorted(self._as_imported(set(self._places())))
         for place in places:
             namespaces = self._coverage.config.include_namespace_packages or (
                 place in self._guessed and not _is_importable(place)
@@ -110,7 +122,10 @@ class Meter:
                 measuring.get_exclude_list()  # lets plugins such as covdefaults add their settings
                 if not (_sources(measuring) or measuring.config.run_include):
                     self._guess_scope(measuring)
-                measuring.start()
+                else:
+                    self._trace_copies_too(measuring)
+                with _spare_monitoring_id():
+                    measuring.start()
         except (coverage.CoverageException, ConfigError) as error:
             raise ReliabilityError(f"coverage.py could not start: {error}") from error
         finally:
@@ -126,10 +141,36 @@ class Meter:
         config.source = [str(place) for place in self._guessed if place.is_dir()]
         config.source_pkgs = [place.stem for place in self._guessed if _is_importable(place)]
 
+    def _trace_copies_too(self, measuring: coverage.Coverage) -> None:
+        """To coverage.py, a source that is a folder means that folder and no installed copy."""
+        self._named = _sources(measuring)
+        folders = [Path(os.path.abspath(name)) for name in self._named if os.path.isdir(name)]
+        names = [place.stem for place in self._packages_in(folders)]
+        measuring.config.source_pkgs = [*measuring.config.source_pkgs, *names]
+
+    def _packages_in(self, places: Collection[Path]) -> list[Path]:
+        return [
+            own
+            for own in layout.top_level_code(self._root, self._roles)
+            if _is_importable(own) and any(own.is_relative_to(place) for place in places)
+        ]
+
+    def _as_imported(self, places: set[Path]) -> set[Path]:
+        """The places, with the copy that the tests import instead of each of the project's own."""
+        for own in self._packages_in(places):
+            copies = [path for path in layout.locate(own.stem) if not is_pythons_own(path)]
+            if copies and not any(os.path.samefile(own, copy) for copy in copies):
+                if not (self._is_ours or places.issuperset(copies)):
+                    raise ReliabilityError(
+                        f"the tests import {own.stem} from {copies[0].parent}, and coverage.py was "
+                        f"told to measure {own}; set source_pkgs = {own.stem} in its settings"
+                    )
+                self._shadowed.append(Path(os.path.realpath(own)))
+                places = places - {own} | set(copies)
+        return places
+
     def _places(self) -> Iterator[Path]:
-        for place in self._guessed:
-            is_imported = _is_importable(place) and place.stem in sys.modules
-            yield from (is_imported and layout.locate(place.stem)) or [place]
+        yield from self._guessed
         for source in self.configured_sources:
             folders = glob.glob(source, root_dir=self._base, recursive=True) or [source]
             found = [self._base / name for name in folders if (self._base / name).is_dir()]
@@ -146,6 +187,7 @@ class Meter:
             name = layout.portable(Path(path), self._root)
             # A scope that the user has set gives the figure that coverage.py would.
             wanted = wanted and not (self._guessed and self._roles.of(name) == "test")
+            wanted = wanted and not any(map(Path(path).is_relative_to, self._shadowed))
             file = FileUnits.parse(path, name, self._coverage) if wanted else None
             self._files[path] = file
             if file:
@@ -165,6 +207,21 @@ def _is_importable(place: Path) -> bool:
 def _matcher(patterns: list[str], base: Path) -> GlobMatcher | None:
     anchored = [p if p.startswith(("*", "?")) else os.path.join(base, p) for p in patterns]
     return GlobMatcher(prep_patterns(anchored)) if patterns else None
+
+
+@contextmanager
+def _spare_monitoring_id() -> Iterator[None]:
+    """Have coverage.py take an id that is assigned to nobody: a test may need the usual one."""
+    monitoring = getattr(sys, "monitoring", None)
+    if monitoring is None:
+        yield
+        return
+    assigned = monitoring.COVERAGE_ID
+    monitoring.COVERAGE_ID = next((n for n in (4, 3) if monitoring.get_tool(n) is None), assigned)
+    try:
+        yield
+    finally:
+        monitoring.COVERAGE_ID = assigned
 
 
 def _leave_no_trace(measuring: coverage.Coverage) -> None:

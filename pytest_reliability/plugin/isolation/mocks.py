@@ -14,6 +14,7 @@ import pickle
 import re
 import sqlite3
 import struct
+import subprocess
 import sys
 import tokenize
 import zlib
@@ -38,6 +39,16 @@ _REAL: list[tuple[dict[str, Any], str, Any]] = [
     for name in names
     if isinstance(value := vars(module)[name], FunctionType | BuiltinFunctionType)
     and not name.startswith("_")
+]
+# gevent brings a Popen of its own, and takes these away from the one that we hold.
+_REAL += [
+    (vars(module), name, vars(module)[name])
+    for module, names in (
+        (subprocess, ("_fork_exec", "_posixsubprocess")),
+        (os, ("close", "waitpid")),
+    )
+    for name in names
+    if name in vars(module)
 ]
 
 
