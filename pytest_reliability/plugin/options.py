@@ -150,7 +150,7 @@ def _raw(config: pytest.Config, name: str) -> Any:
         return value
     try:
         return config.getini(name)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, pytest.UsageError) as error:
         from pytest_reliability.plugin.toml_settings import number_in
 
         if name in _SINGLE and (number := number_in(config.inipath, name)) is not None:
