@@ -93,7 +93,7 @@ def _serve() -> None:
     package = sys.modules["pytest_reliability.plugin"] = ModuleType("pytest_reliability.plugin")
     package.__path__ = [os.path.dirname(__file__)]
     # scipy.special copies all of numpy's names, and these take a third of our whole time.
-    for unused in ("f2py", "testing", "ma", "polynomial", "fft", "ctypeslib"):
+    for unused in ("f2py", "testing", "ma", "polynomial", "fft", "ctypeslib", "random"):
         _put_off(f"numpy.{unused}")
     conclude = load()
     columns, *request = pickle.load(sys.stdin.buffer)

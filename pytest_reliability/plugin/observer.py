@@ -20,7 +20,7 @@ from pytest_reliability.plugin.definitions import Definitions, is_product_test
 from pytest_reliability.plugin.esg_tests import sequence_facts, sequence_fault, sequence_model
 from pytest_reliability.plugin.isolation import clock
 from pytest_reliability.plugin.isolation.guard import Guard
-from pytest_reliability.plugin.isolation.mocks import isolated
+from pytest_reliability.plugin.isolation.mocks import isolated, untraced
 from pytest_reliability.plugin.options import Options
 from pytest_reliability.plugin.order.ordering import Ordering
 from pytest_reliability.plugin.root import Project
@@ -142,7 +142,7 @@ class Observer:
         report = yield
         if not self._guard.problem:
             with self._guard:
-                setattr(report, NOTE, self._note(item, call, report))
+                setattr(report, NOTE, untraced(self._note, item, call, report))
         return report
 
     @pytest.hookimpl(tryfirst=True)

@@ -18,7 +18,7 @@ from pytest_reliability.plugin.attempts import Attempt
 from pytest_reliability.plugin.git_history import update_past
 from pytest_reliability.plugin.isolation import clock
 from pytest_reliability.plugin.isolation.guard import Guard
-from pytest_reliability.plugin.isolation.mocks import isolated
+from pytest_reliability.plugin.isolation.mocks import isolated, untraced
 from pytest_reliability.plugin.observer import NOTE, CoverageUpdate, Note, Plan
 from pytest_reliability.plugin.options import Options
 from pytest_reliability.plugin.order import early_stop
@@ -181,7 +181,7 @@ class Recorder:
         self._guard.note(note.get("problem"))
         if not self._guard.problem and not self.in_forked_child:
             with self._guard:
-                self._add_report(report, note)
+                untraced(self._add_report, report, note)
 
     def _add_report(self, report: pytest.TestReport, note: Note) -> None:
         if "plan" in note:

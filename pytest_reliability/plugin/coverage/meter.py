@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import coverage
+import coverage.collector
 from coverage.exceptions import ConfigError
 from coverage.files import GlobMatcher, find_python_files, prep_patterns
 
@@ -124,7 +125,7 @@ class Meter:
                     self._guess_scope(measuring)
                 else:
                     self._trace_copies_too(measuring)
-                with _spare_monitoring_id():
+                with _spare_monitoring_id(), _without_origin():
                     measuring.start()
         except (coverage.CoverageException, ConfigError) as error:
             raise ReliabilityError(f"coverage.py could not start: {error}") from error
@@ -222,6 +223,18 @@ def _spare_monitoring_id() -> Iterator[None]:
         yield
     finally:
         monitoring.COVERAGE_ID = assigned
+
+
+@contextmanager
+def _without_origin() -> Iterator[None]:
+    """For its debug output a collector notes the stack, and searches every module to do so."""
+    names = vars(coverage.collector)
+    replaced = {name: names[name] for name in ("short_stack",) if name in names}
+    names.update(dict.fromkeys(replaced, str))
+    try:
+        yield
+    finally:
+        names.update(replaced)
 
 
 def _leave_no_trace(measuring: coverage.Coverage) -> None:

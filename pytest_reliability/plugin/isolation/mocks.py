@@ -52,6 +52,19 @@ _REAL += [
 ]
 
 
+def untraced(work: Callable[..., T], *arguments: Any) -> T:
+    """Call ``work``, which is done for each test, without the tracer that would slow it."""
+    tracer = sys.gettrace()
+    # From Python 3.12 on, changing the tracer costs more than it saves.
+    if sys.version_info >= (3, 12) or type(tracer).__name__ != "CTracer":
+        return work(*arguments)
+    sys.settrace(None)
+    try:
+        return work(*arguments)
+    finally:
+        sys.settrace(tracer)
+
+
 def isolated(work: Callable[..., T], *arguments: Any) -> T:
     """Call ``work`` with the real standard library, and without coverage.py's tracer.
 
