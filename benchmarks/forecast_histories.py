@@ -10,7 +10,7 @@ import sys
 import numpy as np
 
 from pytest_reliability.failure_data import Batch, FailureData
-from pytest_reliability.forecast.backtest import Outcome, summarize
+from pytest_reliability.forecast.backtest import ScoredForecast, summarize
 from pytest_reliability.forecast.predict import predict
 
 
@@ -108,7 +108,7 @@ def main(runs):
             )
             faults, tests = sum(map(len, sightings)), sum(sizes)
             ahead = predict(FailureData(tests, (0,) * faults, batches=batches), tests)
-            outcomes.append(Outcome.of(ahead, truth, faults + truth))
+            outcomes.append(ScoredForecast.of(ahead, truth, faults + truth))
         s = summarize(outcomes)
         name = history.__name__.replace("_", " ")
         print(f"| {name} | {s.held:.0%} | {s.above:.0%} | {s.error:.2f} | {s.score:.2f} |")

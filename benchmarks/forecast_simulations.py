@@ -11,7 +11,7 @@ import numpy as np
 from forecast_other_shapes import OTHER_SHAPES
 from forecast_shapes import SHAPES
 
-from pytest_reliability.forecast.backtest import CUTS, Outcome, summarize
+from pytest_reliability.forecast.backtest import CUTS, ScoredForecast, summarize
 from pytest_reliability.forecast.predict import predict
 
 SIZES = (10, 30, 100, 500)
@@ -21,7 +21,7 @@ def outcomes(data):
     for cut in CUTS:
         past = data.until(cut * data.end)
         forecast = predict(past, data.end - past.end)
-        yield Outcome.of(forecast, data.faults - past.faults, data.faults)
+        yield ScoredForecast.of(forecast, data.faults - past.faults, data.faults)
 
 
 def main(series):

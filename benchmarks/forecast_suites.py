@@ -19,7 +19,7 @@ from statistics import fmean
 import numpy as np
 
 from pytest_reliability.failure_data import Batch, FailureData
-from pytest_reliability.forecast.backtest import Outcome, summarize
+from pytest_reliability.forecast.backtest import ScoredForecast, summarize
 from pytest_reliability.forecast.predict import predict
 from pytest_reliability.forecast.stopping import StopRule
 from pytest_reliability.models.recurrence import fit_recurrence
@@ -86,7 +86,7 @@ def main(suites):
             outcomes, chao = [], []
             for data in (sample(order, share) for order in orders[:FORECASTS]):
                 rest, truth = len(tests) - data.end, faults - data.faults
-                outcomes.append(Outcome.of(predict(data, rest), truth, faults))
+                outcomes.append(ScoredForecast.of(predict(data, rest), truth, faults))
                 chao.append(
                     abs((fit_recurrence(data, horizon=rest).expected or 0) - truth) / faults
                 )

@@ -41,7 +41,7 @@ _DYNAMIC: dict[str, tuple[Basis, bool]] = {
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SchemeYield:
     """What one scheme found. A counted interval that is partly tested yields that part of it."""
 
     #: ``uniform``, ``size``, OBJECTIVE-BASIS as in ``faults-forecast``, or ``hindsight``.
@@ -65,7 +65,7 @@ class Replay:
     step: float
     recorded_effort: float
     recorded_faults: int
-    schemes: tuple[Outcome, ...]
+    schemes: tuple[SchemeYield, ...]
     notes: tuple[str, ...] = field(default=(), compare=False)
 
     def to_dict(self) -> dict[str, Any]:
@@ -121,7 +121,7 @@ def replay(
         spent = spend(scheme)
         found = campaign.found(spent)
         outcomes.append(
-            Outcome(
+            SchemeYield(
                 scheme,
                 float(found.sum()),
                 float(found.sum() / baseline - 1) if baseline else None,

@@ -27,7 +27,7 @@ _SCAN = tuple(sorted({round(10 ** (step / 50)) for step in range(601)}))
 
 
 @dataclass(frozen=True)
-class Outcome:
+class MethodResult:
     """The failure rate per use that one method leaves after some tests, in one population."""
 
     method: Method
@@ -87,9 +87,9 @@ class Comparison:
     crossovers: tuple[Crossover, ...]
     curves: tuple[Progress, ...]
     #: One for each method, number of tests and population.
-    outcomes: tuple[Outcome, ...]
+    outcomes: tuple[MethodResult, ...]
 
-    def outcome(self, method: Method, tests: int, population: str | None = None) -> Outcome:
+    def outcome(self, method: Method, tests: int, population: str | None = None) -> MethodResult:
         """Look one outcome up, by default in the main population."""
         wanted = (method, tests, population or self.population)
         return next(o for o in self.outcomes if (o.method, o.tests, o.population) == wanted)
@@ -164,7 +164,7 @@ def _telling_stages(classes: Sequence[RegionClass], crossover: Crossover) -> tup
     return middle // 2, middle, 2 * middle
 
 
-def _outcomes(scenario: Scenario, method: Method, tests: int) -> Iterator[Outcome]:
+def _outcomes(scenario: Scenario, method: Method, tests: int) -> Iterator[MethodResult]:
     left = survival(scenario.classes, method, tests)
     mean = math.exp(_log_mean_rate(scenario.classes, method, tests))
     for population in POPULATIONS:
@@ -173,7 +173,9 @@ def _outcomes(scenario: Scenario, method: Method, tests: int) -> Iterator[Outcom
         rates, chances, exact = rate.table()
         rate_95 = rates[np.searchsorted(np.cumsum(chances), 0.95 - 1e-9)]
         table = tuple((_tidy(x), _tidy(chance)) for x, chance in zip(rates, chances, strict=True))
-        yield Outcome(method, population, tests, _tidy(mean), missing, _tidy(rate_95), table, exact)
+        yield MethodResult(
+            method, population, tests, _tidy(mean), missing, _tidy(rate_95), table, exact
+        )
 
 
 def _progress(scenario: Scenario, method: Method, plotted: tuple[int, ...]) -> Progress:

@@ -22,7 +22,7 @@ CUTS = (0.4, 0.6, 0.8)
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ScoredForecast:
     """A forecast beside the truth."""
 
     method: str
@@ -37,7 +37,7 @@ class Outcome:
     score: float
 
     @classmethod
-    def of(cls, forecast: Forecast, truth: int, faults: int) -> Outcome:
+    def of(cls, forecast: Forecast, truth: int, faults: int) -> ScoredForecast:
         """Judge ``forecast``, for data that holds ``faults`` in all."""
         median, lower, upper = forecast.median, forecast.lower, forecast.upper
         miss = max(0, lower - truth, truth - upper)
@@ -76,9 +76,9 @@ class Case:
     #: Faults before the cut, and in the horizon.
     seen: int
     truth: int
-    forecast: Outcome
+    forecast: ScoredForecast
     #: The growth model of lowest AIC with a Poisson interval; None if no model gave a number.
-    textbook: Outcome | None
+    textbook: ScoredForecast | None
     #: For dated data, the last day before the cut.
     day: str | None = None
 
@@ -169,7 +169,7 @@ def _share(data: FailureData, cut: float | date) -> float:
     return share
 
 
-def summarize(outcomes: Sequence[Outcome]) -> Summary:
+def summarize(outcomes: Sequence[ScoredForecast]) -> Summary:
     """The means of one or more outcomes."""
     return Summary(
         cases=len(outcomes),
@@ -213,8 +213,8 @@ def _case(data: FailureData, past: FailureData, later: FailureData, confidence: 
         horizon=horizon,
         seen=past.faults,
         truth=truth,
-        forecast=Outcome.of(predict(past, horizon, confidence), truth, data.faults),
-        textbook=Outcome.of(textbook, truth, data.faults) if textbook else None,
+        forecast=ScoredForecast.of(predict(past, horizon, confidence), truth, data.faults),
+        textbook=ScoredForecast.of(textbook, truth, data.faults) if textbook else None,
         day=str(day) if (day := past.day_of(past.end)) else None,
     )
 

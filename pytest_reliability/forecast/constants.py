@@ -48,7 +48,7 @@ TESTING_TIME = Constants(0.1, recent_decline=0.8, drift=0.7, least_variance=0.03
 #: Days on the calendar, in which effort and the code may change.
 CALENDAR_TIME = Constants(0.002, recent_decline=0, drift=2.4, least_variance=0, power=1 / 3)
 #: The fixes of a living project, which sleeps and wakes.
-HISTORY = Constants(0.4, recent_decline=0, drift=1.5, least_variance=0.3, power=0.05)
+HISTORY = Constants(0.4, recent_decline=0, drift=1, least_variance=0.2, power=1 / 3)
 
 
 def constants_for(data: FailureData) -> Constants:

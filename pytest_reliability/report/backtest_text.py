@@ -7,7 +7,7 @@ import textwrap
 from pytest_reliability.forecast.backtest import (
     Backtest,
     Backtests,
-    Outcome,
+    ScoredForecast,
     Summary,
     summarize,
     summarize_textbook,
@@ -62,7 +62,7 @@ def _cases(result: Backtest) -> list[str]:
     return _indented(columns(rows, ">>>>><<<<"))
 
 
-def _outcome(outcome: Outcome | None) -> tuple[str, str]:
+def _outcome(outcome: ScoredForecast | None) -> tuple[str, str]:
     if outcome is None:
         return "no model fits", ""
     missed = "too low" if outcome.truth > outcome.upper else "too high"

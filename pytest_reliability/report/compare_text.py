@@ -5,7 +5,7 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Callable, Sequence
 
-from pytest_reliability.comparison.compare import Comparison, Crossover, Outcome
+from pytest_reliability.comparison.compare import Comparison, Crossover, MethodResult
 
 METHOD_MEANINGS = {
     "operational": "tests drawn at random from real use",
@@ -125,7 +125,7 @@ def _target_words(target: float) -> str:
     return f"a failure rate of at most {target:g}, or {rate_words(target)} uses"
 
 
-def _risk(outcome: Outcome) -> str:
+def _risk(outcome: MethodResult) -> str:
     return chance_words(outcome.chance_of_missing or 0.0)
 
 
@@ -133,7 +133,7 @@ def _tests(number: int) -> str:
     return f"{number:,} test{'s' * (number != 1)}"
 
 
-def _by_tests(comparison: Comparison, cell: Callable[[Outcome], str]) -> list[str]:
+def _by_tests(comparison: Comparison, cell: Callable[[MethodResult], str]) -> list[str]:
     rows = [
         (
             _tests(tests) if tests else "untested",

@@ -6,7 +6,7 @@ from scipy import stats
 from pytest_reliability.cli import main
 from pytest_reliability.errors import ReliabilityError
 from pytest_reliability.failure_data import Batch, FailureData
-from pytest_reliability.forecast.backtest import Outcome, backtest, summarize
+from pytest_reliability.forecast.backtest import ScoredForecast, backtest, summarize
 from pytest_reliability.forecast.predict import Forecast, predict
 from pytest_reliability.importers import read_failures
 from pytest_reliability.models.growth import fit_growth_models
@@ -24,7 +24,7 @@ def weeks(tmp_path):
 
 def test_error_and_score_follow_their_definitions():
     forecast = Forecast(1, 10.0, 10, 5, 15, 0.9, "any", 0.0)
-    inside, above, below = (Outcome.of(forecast, truth, 100) for truth in (15, 18, 4))
+    inside, above, below = (ScoredForecast.of(forecast, truth, 100) for truth in (15, 18, 4))
     assert [each.score for each in (inside, above, below)] == pytest.approx([0.1, 0.7, 0.3])
     summary = summarize([inside, above, below])
     assert (summary.held, summary.above, summary.error) == pytest.approx((1 / 3, 1 / 3, 0.19 / 3))
@@ -96,7 +96,7 @@ def test_intervals_hold_on_musas_data(shared_data):
     for data in map(read_failures, (shared_data / "failures/musa").glob("*.csv")):
         for past in (data.until(cut * data.end) for cut in (0.4, 0.6, 0.8)):
             forecast = predict(past, data.end - past.end)
-            outcomes.append(Outcome.of(forecast, data.faults - past.faults, data.faults))
+            outcomes.append(ScoredForecast.of(forecast, data.faults - past.faults, data.faults))
     summary = summarize(outcomes)
     assert summary.cases == 96
     assert 0.85 <= summary.held <= 0.95

@@ -7,7 +7,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from itertools import accumulate
 
-from pytest_reliability.comparison.compare import Comparison, Outcome
+from pytest_reliability.comparison.compare import Comparison, MethodResult
 from pytest_reliability.phrases import count
 from pytest_reliability.report import compare_text as words
 from pytest_reliability.report.html import axes
@@ -54,7 +54,7 @@ def _answer(comparison: Comparison) -> str:
     return f"{leads[0].method.capitalize()} testing, on average"
 
 
-def _by_tests(comparison: Comparison, cell: Callable[[Outcome], str]) -> Table:
+def _by_tests(comparison: Comparison, cell: Callable[[MethodResult], str]) -> Table:
     methods = comparison.methods
     rows = tuple(
         (f"{tests:,}", *(cell(comparison.outcome(method, tests)) for method in methods))
@@ -63,7 +63,7 @@ def _by_tests(comparison: Comparison, cell: Callable[[Outcome], str]) -> Table:
     return Table(("Tests", *map(str.capitalize, methods)), rows, ">" * (len(methods) + 1))
 
 
-def _chance(outcome: Outcome) -> str:
+def _chance(outcome: MethodResult) -> str:
     return words.chance_words(outcome.chance_of_missing or 0.0)
 
 
@@ -165,7 +165,7 @@ def _distribution(comparison: Comparison) -> list[Block]:
     return [Chart(x, y, series[::-1], caption, divider), *blocks]
 
 
-def _worse_than(outcome: Outcome, x: axes.Axis) -> list[tuple[float, float]]:
+def _worse_than(outcome: MethodResult, x: axes.Axis) -> list[tuple[float, float]]:
     """P(rate > r) along the axis, at even steps so that no large jump is thinned away."""
     at_most = [0.0, *accumulate(chance for _, chance in outcome.distribution)]
     rates = [_log(rate) for rate, _ in outcome.distribution]
