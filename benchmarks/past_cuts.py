@@ -13,7 +13,7 @@ from pytest_reliability.history.database import open_for_writing
 from pytest_reliability.history.past_line import DAY, fixes, line_of
 from pytest_reliability.history.past_records import Verdict
 from pytest_reliability.past.blame import blame_fixes
-from pytest_reliability.past.reading import Project, read_past
+from pytest_reliability.past.reading import GitProject, read_past
 from pytest_reliability.sources.project_roles import read_roles
 
 
@@ -29,7 +29,7 @@ class History:
 
     def __init__(self, cache, root):
         self.name, self._store = root.name, cache / f"{root.name}.db"
-        self._project = Project(cache / "clones" / root.name, read_roles(root))
+        self._project = GitProject(cache / "clones" / root.name, read_roles(root))
         if not self._project.root.exists():
             subprocess.run(["git", "clone", "-qsn", root, self._project.root], check=True)
         head = subprocess.check_output(["git", "rev-parse", "HEAD"], cwd=root, text=True).strip()

@@ -107,7 +107,7 @@ def coverage_at_cuts(cache, root, python):
             folder, files = Path(name), git.tree(root, cut)
             built = {path: (root / path).read_bytes() for path in built_files(root)}
             Checkout(folder, objects).hold(built | files)
-            run = partial(subprocess.run, cwd=folder, capture_output=True, timeout=900)
+            run = partial(subprocess.run, cwd=folder, capture_output=True, timeout=240)
             coverage = [python, "-m", "coverage"]
             tests = [name for name in ("tests", "test") if (folder / name).is_dir()]
             pytest = ["-m", "pytest", "-q", "-oaddopts=", "-ofilterwarnings=", "--tb=no", *tests]

@@ -10,7 +10,6 @@ from statistics import median
 from pytest_reliability import settings
 from pytest_reliability.cli.file_options import add_file_options, read_options
 from pytest_reliability.cli.output import add_output_options, emit
-from pytest_reliability.cli.progress import progress
 from pytest_reliability.cli.stores import (
     add_git_option,
     add_store_option,
@@ -23,6 +22,7 @@ from pytest_reliability.evidence.past_components import past_components
 from pytest_reliability.importers.components import Components, read_components, read_sizes
 from pytest_reliability.importers.options import ReadOptions
 from pytest_reliability.importers.table import listed
+from pytest_reliability.progress import progress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,7 +8,6 @@ from datetime import date
 from pytest_reliability import settings
 from pytest_reliability.cli.file_options import add_file_options, read_file, read_options
 from pytest_reliability.cli.output import add_output_options, emit
-from pytest_reliability.cli.progress import progress
 from pytest_reliability.cli.stores import (
     add_git_option,
     add_store_option,
@@ -20,6 +19,7 @@ from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast.backtest import CUTS, Backtest, Backtests, backtest
 from pytest_reliability.importers.options import ReadOptions
 from pytest_reliability.phrases import printable
+from pytest_reliability.progress import progress
 from pytest_reliability.report.backtest_text import backtest_text
 from pytest_reliability.settings import HELP, Question
 

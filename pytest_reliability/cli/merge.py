@@ -6,9 +6,9 @@ import argparse
 import json
 from pathlib import Path
 
-from pytest_reliability.cli.progress import progress
 from pytest_reliability.history.merging import merge
 from pytest_reliability.phrases import count
+from pytest_reliability.progress import progress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

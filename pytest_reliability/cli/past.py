@@ -21,7 +21,7 @@ from pytest_reliability.history.database import open_for_writing
 from pytest_reliability.history.past_records import Verdict
 from pytest_reliability.history.reading import read_store
 from pytest_reliability.past.blame import blame_fixes
-from pytest_reliability.past.reading import Project, read_past
+from pytest_reliability.past.reading import GitProject, read_past
 from pytest_reliability.past.verify.queue import verify
 from pytest_reliability.phrases import count, printable
 from pytest_reliability.progress import progress_line
@@ -68,7 +68,7 @@ def _update(store: Path, root: Path, args: argparse.Namespace) -> None:
         overrules = settings.overrules(lambda name: read_words(root, name))
     except argparse.ArgumentTypeError as error:
         raise ReliabilityError(str(error)) from None
-    project = Project(root, read_roles(root), overrules)
+    project = GitProject(root, read_roles(root), overrules)
     if checkout_of(root) is None:
         raise ReliabilityError(f"{root} is not in a git checkout")
     with closing(open_for_writing(store)) as database:

@@ -58,10 +58,9 @@ class Changes:
     #: Test modules that changed outside their test functions, and other files of the tests.
     edited_modules: list[str] = field(default_factory=list)
     data_files: list[str] = field(default_factory=list)
-    #: Lines of code that the tests gained and lost, and how many test functions they lost.
+    #: Lines of code that the tests gained and lost.
     test_lines_added: int = 0
     test_lines_removed: int = 0
-    removed_tests: int = 0
     #: The product's functions that were edited, and those that are new.
     edited_code: list[Place] = field(default_factory=list)
     added_code: list[Place] = field(default_factory=list)
@@ -127,7 +126,6 @@ class ChangeReader:
                 written.update(gained if len(written) < _MOST_LINES else ())
                 if new is None:
                     if is_test and old:
-                        changes.removed_tests += 1
                         gone.update((_short(place), _body(place, old)))
                 elif is_test and old is None:
                     added.append((place, _body(place, new)))
@@ -138,10 +136,8 @@ class ChangeReader:
         for place, body in added:
             if gone[body] > 0:  # moved or renamed
                 gone[body] -= 1
-                changes.removed_tests -= 1
             elif gone[_short(place)] > 0:  # moved, and edited on the way
                 gone[_short(place)] -= 1
-                changes.removed_tests -= 1
                 changes.edited_tests.append(place)
             else:
                 changes.added_tests.append(place)

@@ -37,7 +37,7 @@ _NAMED = 40
 
 
 @dataclass(frozen=True)
-class Project:
+class GitProject:
     """Where a project lies, and what its settings say."""
 
     root: Path
@@ -47,7 +47,7 @@ class Project:
 
 
 def read_past(
-    database: Database, project: Project, now: float, progress: Progress
+    database: Database, project: GitProject, now: float, progress: Progress
 ) -> ProjectState | None:
     """Store the commits that are new. None if git knows nothing of the project.
 

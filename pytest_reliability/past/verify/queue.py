@@ -6,7 +6,7 @@ from pytest_reliability.history import past_tables
 from pytest_reliability.history.database import Database
 from pytest_reliability.history.past_line import line_of
 from pytest_reliability.history.past_records import ProjectState, Verdict
-from pytest_reliability.past.reading import Progress, Project
+from pytest_reliability.past.reading import GitProject, Progress
 from pytest_reliability.past.verify.judging import judge
 from pytest_reliability.sources import fingerprints
 from pytest_reliability.sources.git import GitError
@@ -14,7 +14,7 @@ from pytest_reliability.sources.git import GitError
 
 def verify(
     database: Database,
-    project: Project,
+    project: GitProject,
     state: ProjectState,
     *,
     since: float,
