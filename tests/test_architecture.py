@@ -1,7 +1,10 @@
 """Imports go one way, as docs/architecture.md says."""
 
 import ast
+import re
 from pathlib import Path
+
+import networkx as nx
 
 ROOT = Path(__file__).parents[1]
 SHARED = {"errors", "settings", "phrases", "failure_data", "progress"}
@@ -62,3 +65,26 @@ def test_esg_stands_alone():
     for path in (ROOT / "esg").rglob("*.py"):
         used = {name.split(".")[0] for name in imports(path)}
         assert used.isdisjoint({"pytest", "_pytest", "pytest_reliability"}), path
+
+
+def test_no_import_circle_even_a_late_one():
+    modules = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+        for package in ("esg", "pytest_reliability")
+        for path in (ROOT / package).rglob("*.py")
+    }
+    graph = nx.DiGraph(
+        (module, used)
+        for module, path in modules.items()
+        for name in imports(path)
+        if (used := name if name in modules else name.rpartition(".")[0]) in modules
+        and used != module
+    )
+    assert len(graph) > 100
+    assert [circle for circle in nx.strongly_connected_components(graph) if len(circle) > 1] == []
+
+
+def test_only_one_module_runs_git():
+    assert [
+        path.name for _, path in parts() if re.search(r'[\[(]"git",', path.read_text("utf-8"))
+    ] == ["git.py"]

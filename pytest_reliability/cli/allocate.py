@@ -120,8 +120,8 @@ def _from_history(args: argparse.Namespace, options: ReadOptions) -> Components:
     if past and len(past.faults) > past.only_recorded:
         parts = past_components(past, args.by or "auto") or parts
         notes.append(
-            "From the git history: each part's fixes, against the test functions that came with "
-            "its changes. --no-git plans from the recorded runs."
+            "From the git history: each part's fixes, against the test functions that it has "
+            "had. --no-git plans from the recorded runs."
         )
     if not parts:
         raise ReliabilityError(f"no test has run in the current campaign of {store_path(args)}")

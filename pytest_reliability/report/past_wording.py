@@ -10,6 +10,7 @@ from pytest_reliability.report.tables import Table
 from pytest_reliability.report.wording import interval
 
 _HOTSPOTS_NAMED = 3
+_FEWEST_DATED = 5
 _CHANGES = {"rising": "rising", "falling": "falling", "none": "no clear change"}
 
 
@@ -36,10 +37,12 @@ def residual(outlook: Outlook) -> str:
         f"About {number(rough(part.expected))} of those should be in today's code already "
         f"(range: {part.lower:,} to {part.upper:,})"
     )
-    if part.median_days is None:
-        return f"{text}, going by other projects; pytest-reliability past dates this one's faults."
-    fixed = "The last fault" if part.dated == 1 else f"Half of the last {part.dated} faults"
-    return f"{text}. {fixed} had lain hidden for {duration(part.median_days)} or more."
+    if part.median_days is None or part.dated < _FEWEST_DATED:
+        undated = part.dated < len(outlook.evidence.faults) // 2
+        more = "; pytest-reliability past dates this one's faults" if undated else ""
+        return f"{text}, going mostly by other projects{more}."
+    hidden = f"had lain hidden for {duration(part.median_days)} or more"
+    return f"{text}. Half of the last {part.dated} faults {hidden}."
 
 
 def duration(days: float) -> str:

@@ -185,9 +185,9 @@ def _growth(fits: Sequence[ModelFit], analysis: Analysis) -> str:
     trend = TRENDS[analysis.trend.direction]
     if analysis.data.batches:
         trend = f"in the order run, {trend}"
-    elif analysis.is_from_git:
-        trend = f"over the whole history, {trend}"
-    return f"{_span(good)}, from the {len(good)} of {len(fits)} that fit; {trend}."
+    found = f"{_span(good)}, from the {len(good)} of {len(fits)} that fit"
+    # The line on a git history has the trend of its last two years, which says more.
+    return f"{found}." if analysis.is_from_git else f"{found}; {trend}."
 
 
 def _efficiency(analysis: Analysis) -> str:

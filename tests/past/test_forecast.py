@@ -61,6 +61,16 @@ def test_horizons_in_days_and_the_gate(living):
 
 
 def test_backtest_export_and_allocate_use_the_past(living):
+    for version in range(3):
+        test = f"def test_version():\n    assert VERSION == {version}\n"
+        living.commit(
+            "Release",
+            {"shop/version.py": f"VERSION = {version}\n", "tests/test_v.py": test},
+            days=0,
+        )
+    living.past()
+    assert "shop/version.py" not in living.command("allocate", "--budget=10")[1]
+    living.git("reset", "-q", "--hard", "HEAD~3")
     living.past()
     cases = json.loads(living.command("backtest", "--json", "--cuts=0.51")[1])["backtests"][0][
         "cases"
