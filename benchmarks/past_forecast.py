@@ -6,6 +6,8 @@ The forecast sees what a user's first run would: the rule's faults, none of them
 """
 
 from dataclasses import replace
+from itertools import product
+from unittest.mock import patch
 
 import numpy as np
 from past_cuts import History, arguments
@@ -14,6 +16,7 @@ from scipy.stats import nbinom, poisson
 
 from pytest_reliability.evidence.past import YEAR
 from pytest_reliability.evidence.project import read_project
+from pytest_reliability.forecast import constants
 from pytest_reliability.forecast.outlook import outlook
 from pytest_reliability.forecast.predict import predict
 from pytest_reliability.forecast.project import analyze_project
@@ -24,6 +27,12 @@ from pytest_reliability.history.reading import snapshot
 from pytest_reliability.settings import Question
 
 ENDS = [0.05, 0.95]
+GRID = {
+    "shortest_memory": (0.05, 0.15, 0.4),
+    "drift": (0.5, 1, 1.5),
+    "least_variance": (0.1, 0.2, 0.3, 0.5),
+    "power": (0.05, 1 / 3),
+}
 
 
 def report(name, rows):
@@ -49,6 +58,20 @@ def gate_replay(evidence, year_to_come):
     )
 
 
+def chosen_without_each(cases):
+    """``cases`` are (repository, data, truth). The choice is by the log of the interval score."""
+    names, series, truth = zip(*cases, strict=True)
+    names, truth, table = np.array(names), np.array(truth), []
+    for values in product(*GRID.values()):
+        candidate = replace(constants.HISTORY, **dict(zip(GRID, values, strict=True)))
+        with patch.object(constants, "HISTORY", candidate):
+            table.append([(f.lower, f.upper) for f in (predict(data, YEAR) for data in series)])
+    (lower, upper), seen = np.log1p(table).transpose(2, 0, 1), np.log1p(truth)
+    scores = upper - lower + 20 * np.maximum(0, np.maximum(lower - seen, seen - upper))
+    best = [scores[:, names != name].mean(axis=1).argmin() for name in names]
+    return [(*table[choice][n], truth[n]) for n, choice in enumerate(best)]
+
+
 def main():
     args = arguments(__doc__)
     nothing = read_project(snapshot(open_for_writing(args.cache / "empty.db")))
@@ -59,7 +82,7 @@ def main():
         "Usual ages", np.quantile(np.concatenate([*ages.values()]), np.arange(0.1, 1, 0.2)).round()
     )
 
-    rows, stops, gates, ratios = {}, [], [], []
+    rows, stops, gates, ratios, cases = {}, [], [], [], []
     for history, root in zip(histories, args.checkouts, strict=True):
         states = {commit: row["state"] for commit, row in cached(args.cache, root, "cut").items()}
         others = [age for name, own in ages.items() if name != history.name for age in own]
@@ -92,8 +115,10 @@ def main():
             ):
                 rows.setdefault(name, []).append((*ends, truth))
             stops += [(history.name, year, len(later))] * (analysis.advice.decision == "stop")
+            cases.append((history.name, evidence.by_date, len(later)))
             gates.append(gate_replay(evidence, whole))
             ratios.append((forecast.lower, forecast.expected, forecast.upper))
+    rows["Constants chosen with the repository left out"] = chosen_without_each(cases)
     print("| Range | Cases | Holds | Truth above | Interval score |")
     for name, cases in rows.items():
         report(name, cases)

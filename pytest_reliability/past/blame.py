@@ -1,4 +1,4 @@
-"""When a fault came into the code, by blame on the lines that its fix changed (the SZZ method)."""
+"""When a fault came into the code, by blame on the lines that its fix changed."""
 
 from __future__ import annotations
 
