@@ -28,7 +28,8 @@ def objection(data: FailureData, *, from_tests: bool) -> str | None:
         if not data.fair_sample:
             return (
                 "The run was cut short in file order, so its tests are not a fair sample of the "
-                "plan. Run the rest, or add --reliability-shuffle=SEED."
+                "plan. Run the rest, or a whole sample: --reliability-shuffle=SEED with "
+                "--reliability-budget=N."
             )
     elif data.faults < FEWEST_FAULTS or not data.end:
         return (

@@ -61,7 +61,7 @@ def fields(folder: Path, *arguments: str) -> Generator[bytes, None, None]:
     with TemporaryFile() as errors, _start(folder, arguments, errors) as process:
         assert process.stdout
         rest = b""
-        while chunk := os.read(process.stdout.fileno(), _CHUNK):
+        while chunk := process.stdout.read(_CHUNK):
             *whole, rest = (rest + chunk).split(b"\0")
             yield from whole
         if process.wait():

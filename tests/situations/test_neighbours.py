@@ -30,9 +30,9 @@ def test_gevent(project, place):
     pytest.importorskip("gevent")
     patch = "from gevent import monkey\nmonkey.patch_all()"
     project.write(SHOP | {"test_it.py": SUITE, f"{place}.py": patch})
+    for words in ("init", "add .", "-c user.name=a -c user.email=a@example.com commit -m A"):
+        subprocess.run(["git", *words.split()], cwd=project.root, env=project.env, check=True)
     if place == "conftest":
-        for words in ("init", "add .", "-c user.name=a -c user.email=a@example.com commit -m A"):
-            subprocess.run(["git", *words.split()], cwd=project.root, env=project.env, check=True)
         assert is_whole(project.record())
         return
     project.write({"run.py": "import early, pytest\nraise SystemExit(pytest.main())"})
