@@ -7,6 +7,10 @@ format-1/history.db holds five runs of a suite of 41 tests, one of them skipped:
 3. The same code, with a flaky failure.
 4. New code, in which price() is fixed and tax() is broken.
 5. The same code, killed in its last test, so that its results are still in the journal.
+
+format-2/history.db holds a git history of 14 commits: a first one, twelve fixes 60 days apart, of
+which the last was verified and the ninth tagged v1.0, and one that a trailer calls no fix. A green
+run follows, and then one with two new failing tests. One of those two faults was dismissed.
 """
 
 import json
@@ -56,3 +60,17 @@ def test_the_store_takes_new_runs_and_merges(old):
     assert old.record().report["observed"] == {"exposure": 44, "unit": "tests", "faults": 2}
     merged = old.command("merge", "all.db", SAMPLE / "history.db", old.store, "--json")
     assert merged.report["runs"] == 6
+
+
+def test_format_2_opens_whole_and_merges(project):
+    sample = SAMPLE.with_name("format-2")
+    assert project.command("merge", project.store, sample / "history.db").status == 0
+    for store in (sample / "history.db", project.store):
+        copy = shutil.copy(store, project.root / "copy.db")
+        report = project.command("report", "--json", "--store", copy).report
+        assert report["observed"] == {"exposure": 725.5, "unit": "days", "faults": 12 + 1}
+        past = report["past"]
+        assert (past["commits"], past["last_release"]["name"]) == (14, "v1.0")
+        assert [fault["verified"] for fault in past["faults"]] == [False] * 11 + [True]
+        assert [ruling["reason"] for ruling in report["rulings"]] == ["misuse"]
+        assert paths(json.loads((sample / "report.json").read_text())) <= paths(report)
