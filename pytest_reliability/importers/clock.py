@@ -132,7 +132,7 @@ def set_times(table: Table, records: Sequence[Record], columns: Mapping[str, Col
                     record.row,
                 )
             values["tail"] = 1
-            if abs(values.get("time", before) - before + gap) > tolerance + 1e-9 * before:
+            if abs(values.get("time", before) - before + gap) > tolerance + 1e-9 * (before - gap):
                 values.pop("time", None)
         if "time" not in values:
             now += Decimal(repr(abs(gap)))

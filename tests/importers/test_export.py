@@ -1,7 +1,7 @@
 from itertools import accumulate
 
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 from pytest_reliability.failure_data import FailureData
@@ -30,6 +30,7 @@ def test_the_text_and_its_reading(read, data, text):
 
 @seeded
 @given(st.lists(LENGTHS | st.just(0.0), min_size=1, max_size=12), LENGTHS | st.just(0.0))
+@example(gaps=[0.00390625, 1e-06], tail=536870912.2411898)
 def test_times_come_back_exactly(read, gaps, tail):
     times = tuple(accumulate(gaps))
     data = FailureData(times[-1] + tail, times)
