@@ -68,7 +68,7 @@ def _update(store: Path, root: Path, args: argparse.Namespace) -> None:
         overrules = settings.overrules(lambda name: read_words(root, name))
     except argparse.ArgumentTypeError as error:
         raise ReliabilityError(str(error)) from None
-    project = GitProject(root, read_roles(root), overrules)
+    project = GitProject(root, read_roles(root), overrules).with_its_product()
     if checkout_of(root) is None:
         raise ReliabilityError(f"{root} is not in a git checkout")
     with closing(open_for_writing(store)) as database:
@@ -91,7 +91,7 @@ def _update(store: Path, root: Path, args: argparse.Namespace) -> None:
             print("\n".join(_tally(verdicts)), file=sys.stderr)
         if not state.problem:
             with progress_line("Dating faults") as progress:
-                blame_fixes(database, root, state, progress)
+                blame_fixes(database, project.root, state, progress)
 
 
 @contextmanager

@@ -165,3 +165,11 @@ def test_bad_input_gets_one_message(empty, tmp_path):
     shutil.rmtree(empty.root / ".git")
     assert "is not in a git checkout" in empty.command("past")[2]
     assert json.loads(empty.command("report", "--json", "--no-git")[1])["past"] is None
+
+
+def test_settings_in_the_folder_of_tests_and_a_linked_worktree(living, tmp_path):
+    living.commit("Settings", {"tests/pytest.ini": "[pytest]\npythonpath = ..\n"})
+    report = living.project.record("tests").report
+    assert [fault["commit"] for fault in report["past"]["faults"]] == living.fixes
+    living.git("worktree", "add", "-q", "--detach", tmp_path / "linked", living.fixes[4])
+    assert living.faults(cwd=tmp_path / "linked") == living.fixes[:5]
