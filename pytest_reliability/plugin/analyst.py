@@ -108,6 +108,7 @@ class Analyst:
                 unsent = message
                 while unsent:
                     unsent = unsent[process.stdin.write(unsent) :]
+            with suppress(OSError, ValueError):
                 while chunk := process.stdout.read(1 << 16):
                     chunks.append(chunk)
             talking.release()
