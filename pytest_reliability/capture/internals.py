@@ -53,7 +53,7 @@ def fallbacks(items: Iterable[pytest.Item]) -> list[str]:
             )
         if _is_given(item) and not (hasattr(item.obj, _SETTINGS) and hasattr(item.obj, _SEED)):
             found.add(
-                "this Hypothesis does not show us a test's settings and seed, so its tests count "
+                "This Hypothesis does not show us a test's settings and seed, so its tests count "
                 "once each. Mark those that draw fresh input with reliability(fresh=True)."
             )
     return sorted(found)

@@ -131,7 +131,7 @@ class Recorder:
         is_whole_sample = self.seed is not None and self._has_plan and self._awaited <= spared
         if self.seed is not None and self._has_failure:
             self.remarks.append(
-                "tests can fail because others were moved or left out. Run them all once in "
+                "Tests can fail because others were moved or left out. Run them all once in "
                 "pytest's order: a failure that then goes away does not count as a fault."
             )
         coverage = covered.fraction if total_coverage is None else total_coverage

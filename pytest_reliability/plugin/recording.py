@@ -6,6 +6,8 @@ in the process that receives all reports: the same one, or the xdist controller.
 
 from __future__ import annotations
 
+import shutil
+import textwrap
 from collections.abc import Callable
 from functools import partial
 
@@ -78,5 +80,13 @@ class Recording:
         request = Request(options.store, source, options.question, options.reports, verbose)
         conclusion = self._analyst.ask(request)
         if conclusion.decision:
-            conclusion.lines.extend(f"Note: {remark}" for remark in recorder.remarks)
+            conclusion.lines.extend(line for text in recorder.remarks for line in _as_row(text))
         return conclusion
+
+
+def _as_row(remark: str) -> list[str]:
+    """Laid out like the rows of the summary."""
+    label, width = "Note".ljust(15), max(shutil.get_terminal_size((100, 0)).columns, 60)
+    return textwrap.wrap(
+        remark, width, initial_indent=label, subsequent_indent=" " * 15, break_on_hyphens=False
+    )

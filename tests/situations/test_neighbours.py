@@ -181,4 +181,4 @@ def test_private_names_that_are_gone_cost_a_note_and_nothing_more(project):
     done = project.record("--reliability-shuffle=1")
     assert is_whole(done, tests=26)
     assert "does not show us a test's fixtures" in done.text
-    assert "this Hypothesis does not show us" in done.text
+    assert "This Hypothesis does not show us" in done.text
