@@ -2,42 +2,64 @@
 
 usage: python benchmarks/overhead.py FOLDER PACKAGE [--plugin NAME] [--core sysmon] [--tb STYLE]
 
-FOLDER holds the tests in run/tests, and the package with what it needs in lib.
+FOLDER holds the tests in run/tests, and the package with what it needs in lib. With --checkout it
+is a git checkout instead, whose history is read before the clock starts. With --small a green suite
+of 50 fast tests is written to it. Linux only, which can count the time of the analysing process.
 """
 
 import argparse
+import ctypes
 import os
+import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from collections import defaultdict
+from contextlib import suppress
 from pathlib import Path
 
 PLAIN, COV = "plain", "--cov"
+PR_SET_CHILD_SUBREAPER = 36
 
 
-def variants(package, core):
+def variants(package):
     cov = ["-p", "pytest_cov", f"--cov={package}"]
     ours = ["-p", "reliability", "--reliability", "--reliability-store={scratch}/history.db"]
-    found = {
+    return {
         PLAIN: [],
         "installed, not enabled": ["-p", "reliability"],
         "--reliability --reliability-no-cov": [*ours, "--reliability-no-cov"],
         COV: cov,
-        "--cov --cov-context=test": [*cov, "--cov-context=test"],
         "--reliability": ours,
         "--reliability --cov": [*ours, *cov],
     }
-    if core == "sysmon":  # it has no contexts
-        del found["--cov --cov-context=test"]
-    return found
 
 
-def measure(folder, arguments, core):
-    """Seconds by the clock, and pytest's last line."""
+def write_small_suite(folder, package):
+    (folder / "lib").mkdir(parents=True, exist_ok=True)
+    (folder / "lib" / package).mkdir(exist_ok=True)
+    (folder / "run/tests").mkdir(parents=True, exist_ok=True)
+    (folder / "lib" / package / "__init__.py").write_text("def double(n): return 2 * n")
+    tests = (f"def test_{n}(): assert {package}.double({n}) == {2 * n}" for n in range(50))
+    (folder / "run/tests/test_it.py").write_text("\n".join([f"import {package}", *tests]))
+    (folder / "run/pytest.ini").write_text("[pytest]")
+
+
+def processor_seconds():
+    """Of all processes that have ended, orphans included."""
+    with suppress(ChildProcessError):
+        while True:
+            os.wait()
+    return os.times().children_user + os.times().children_system
+
+
+def measure(folder, arguments, core, past):
+    """Seconds by the clock and of the processors, and pytest's last line."""
     with tempfile.TemporaryDirectory() as scratch:
+        if past:
+            shutil.copy(past, scratch)
         env = os.environ | {
             "PYTHONPATH": str(folder / "lib"),
             "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",
@@ -46,9 +68,10 @@ def measure(folder, arguments, core):
         }
         command = [sys.executable, "-m", "pytest", "-q", "--continue-on-collection-errors", "tests"]
         command += [word.format(scratch=scratch) for word in arguments]
-        began = time.perf_counter()
-        done = subprocess.run(command, cwd=folder / "run", env=env, capture_output=True, text=True)
-        seconds = time.perf_counter() - began
+        began, used = time.perf_counter(), processor_seconds()
+        cwd = folder if past else folder / "run"
+        done = subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True)
+        seconds = time.perf_counter() - began, processor_seconds() - used
     if "--reliability" in arguments and "\nAdvice" not in done.stdout:
         sys.exit(f"there was no analysis:\n{done.stdout[-2000:]}{done.stderr}")
     return seconds, done.stdout.splitlines()[-1].rpartition(" in ")[0]
@@ -62,26 +85,35 @@ def main():
     parser.add_argument("--core", help="of coverage.py")
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--tb", default="no", help="printing tracebacks hides every other cost")
+    parser.add_argument("--checkout", action="store_true")
+    parser.add_argument("--small", action="store_true")
+    parser.add_argument("--only", action="append", help="a row besides plain and --cov")
     args = parser.parse_args()
+    ctypes.CDLL(None).prctl(PR_SET_CHILD_SUBREAPER, 1)
+    past = args.folder / ".reliability/history.db" if args.checkout else None
+    if past:
+        read = [sys.executable, "-m", "pytest_reliability", "past"]
+        subprocess.run(read, cwd=args.folder, check=True, capture_output=True)
+    if args.small:
+        write_small_suite(args.folder, args.package)
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package is compiled
-    needed = [f"--tb={args.tb}", *(f"-p{name}" for name in args.plugin)]
-    chosen, samples, endings = variants(args.package, args.core), defaultdict(list), set()
-    measure(args.folder, needed + chosen["--reliability --cov"], args.core)  # compiles bytecode
+    needed = ["-oaddopts=", f"--tb={args.tb}", *(f"-p{name}" for name in args.plugin)]
+    chosen, samples, endings = variants(args.package), defaultdict(list), set()
+    measure(args.folder, needed + chosen["--reliability --cov"], args.core, past)  # compiles
     for _ in range(args.rounds):
-        for name, arguments in chosen.items():
-            seconds, ending = measure(args.folder, needed + arguments, args.core)
+        for name in (PLAIN, COV, *args.only) if args.only else chosen:
+            seconds, ending = measure(args.folder, needed + chosen[name], args.core, past)
             samples[name].append(seconds)
             endings.add(ending)
-    medians = {name: statistics.median(times) for name, times in samples.items()}
+    medians = {
+        name: [*map(statistics.median, zip(*times, strict=True))] for name, times in samples.items()
+    }
 
     print(f"Python {sys.version.split()[0]}, medians of {args.rounds}: {' / '.join(endings)}\n")
-    print("| Run | Seconds | × plain | × --cov |\n|---|--:|--:|--:|")
-    plain, cov = medians[PLAIN], medians[COV]
-    for name, seconds in medians.items():
-        print(f"| {name} | {seconds:.2f} | {seconds / plain:.2f} | {seconds / cov:.2f} |")
-    beyond = medians["--reliability --reliability-no-cov"] - 1.05 * plain
-    print(f"\n{medians['--reliability'] / cov:.2f} × --cov (target 1.15)")
-    print(f"Without coverage: 1.05 × plain {beyond:+.2f} s (target +1)")
+    print("| Run | Seconds | × --cov | Processor seconds | × --cov |\n|---|--:|--:|--:|--:|")
+    for name, times in medians.items():
+        cells = (f"{t:.2f} | {t / cov:.2f}" for t, cov in zip(times, medians[COV], strict=True))
+        print(f"| {name} | {' | '.join(cells)} |")
 
 
 if __name__ == "__main__":
