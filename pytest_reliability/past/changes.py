@@ -96,6 +96,18 @@ class ChangeReader:
         #: The version of each file that was seen last: its id, its size and its sections.
         self._latest: dict[str, tuple[str, int, list[Section]]] = {}
         self._cached = 0
+        self._foreseen: dict[str, str] = {}
+
+    def foresee(self, files: Sequence[FileChange]) -> None:
+        """Have git prepare what a commit that is to be read soon will need."""
+        if tests := self._of_role(files, "test"):
+            wanted = []
+            for file in (*tests, *self._of_role(files, "product")):
+                for path, blob in ((file.path, file.id), (file.old_path, file.old_id)):
+                    if blob and path.endswith(".py") and self._foreseen.get(path) != blob:
+                        self._foreseen[path] = blob
+                        wanted.append(blob)
+            self._objects.expect(wanted)
 
     def read(self, files: Sequence[FileChange]) -> Changes:
         """What the files of one commit come to. Unless a test changed, nothing is looked into."""

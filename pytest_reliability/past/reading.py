@@ -5,7 +5,8 @@ from __future__ import annotations
 import hashlib
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -33,6 +34,7 @@ SHALLOW = (
 INTERRUPTED = "reading it was interrupted; run pytest-reliability past"
 #: So many commits are stored at a time, and so many at most are lost if reading is interrupted.
 _BATCH = 200
+_AHEAD = 3
 #: Of the tests and the files of one commit, only so many are named in the store.
 _NAMED = 40
 
@@ -166,13 +168,23 @@ class _Reader:
         said = claims(all_commits(self._root, tip, commit or None))
         batch: list[Commit] = []
         with closing(first_parent_line(self._root, tip, len(missing))) as entries:
-            for done, entry in enumerate(entries, 1):
+            for done, entry in enumerate(self._foreseen(entries), 1):
                 batch.append(self._commit(entry, said.get(entry.hash) or Claims(entry.title)))
                 progress(done, len(missing))
                 if len(batch) == _BATCH:
                     yield batch
                     batch = []
         yield batch
+
+    def _foreseen(self, entries: Iterable[Entry]) -> Iterator[Entry]:
+        """The same entries, each a little after git was told what it needs."""
+        waiting: deque[Entry] = deque()
+        for entry in entries:
+            self._changes.foresee(entry.files)
+            waiting.append(entry)
+            if len(waiting) > _AHEAD:
+                yield waiting.popleft()
+        yield from waiting
 
     def _header(self, commit: str) -> bytes:
         return self._objects.read(commit).partition(b"\n\n")[0]

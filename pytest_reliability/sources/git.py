@@ -5,8 +5,10 @@ from __future__ import annotations
 import os
 import re
 import shlex
-from collections.abc import Generator, Iterator
+from collections import deque
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import islice
 from pathlib import Path
 from subprocess import DEVNULL, PIPE, Popen, TimeoutExpired
 from tempfile import TemporaryFile
@@ -26,6 +28,8 @@ _SETTINGS = {
 HOOK_VARIABLES = ("GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_PREFIX")
 _SUBMODULE = "160000"
 _CHUNK = 1 << 16
+#: So many requests fit in the smallest pipe, so asking never waits for an answer to be read.
+_MOST_EXPECTED = 60
 
 
 class GitError(ReliabilityError):
@@ -96,12 +100,28 @@ class Objects:
         assert process.stdin
         assert process.stdout
         self._requests, self._answers, self._errors = process.stdin, process.stdout, errors
+        self._expected: deque[str] = deque()
+
+    def expect(self, names: Iterable[str]) -> None:
+        """Let git unpack some objects while we work. They are best read in this order."""
+        self._ask(list(islice(names, max(_MOST_EXPECTED - len(self._expected), 0))))
 
     def read(self, name: str, most: int | None = None) -> bytes:
         """An object's content; or nothing, and no memory spent, if it has over ``most`` bytes."""
+        if name not in self._expected:
+            self._ask([name])
+        while self._expected[0] != name:
+            self._answer(0)
+        return self._answer(most)
+
+    def _ask(self, names: list[str]) -> None:
+        self._expected += names
         with suppress(OSError):  # git has died, and its answer will be missing
-            self._requests.write(f"{name}\n".encode())
+            self._requests.write("".join(f"{name}\n" for name in names).encode())
             self._requests.flush()
+
+    def _answer(self, most: int | None) -> bytes:
+        name = self._expected.popleft()
         header = self._answers.readline().split()
         if len(header) != 3:
             self._errors.seek(0)

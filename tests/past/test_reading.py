@@ -42,7 +42,7 @@ def test_an_interrupted_read_resumes(living, commits_read, monkeypatch):
     real = reading.rule.is_fix
 
     def interrupted(*arguments):
-        if len(commits_read) == 10:
+        if len(commits_read) == 10 + reading._AHEAD:
             raise KeyboardInterrupt
         return real(*arguments)
 
