@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from pytest_reliability.evidence.past import SHORTEST_DAYS, YEAR, PastEvidence
@@ -24,11 +25,12 @@ _NO_HISTORY = (
 
 
 def with_past(
-    runs: Analysis, evidence: ProjectEvidence, outage: str | None
+    runs: Analysis, evidence: ProjectEvidence, outage: str | None, doubts: Sequence[str]
 ) -> tuple[Analysis, Outlook | None]:
     """Let the history lead where it can, and keep either kind of evidence from a wrong "stop".
 
-    ``runs`` is the analysis of the recorded runs alone. An ``outage`` forbids any advice.
+    ``runs`` is the analysis of the recorded runs alone. An ``outage`` forbids any advice, and
+    ``doubts`` about the runs forbid "stop" and fail the gate.
     """
     question, past = runs.question, evidence.past
     if past is None:
@@ -41,11 +43,12 @@ def with_past(
         advice = _against_stopping(runs, evidence, past, ahead) or advice
     elif advice.decision == "continue" and analysis.horizon_basis == "next-year":
         advice = Advice("continue", _still_finding(ahead, has_gate=question.limit is not None))
-    has_no_grounds = advice.decision != "continue" or (
-        analysis.gate.passed and question.limit is not None
-    )
-    if past.problem and has_no_grounds and not outage:
-        advice = Advice("insufficient-evidence", f"The git history is missing: {past.problem}.")
+    # A limit that suits a living project is high, so a gap in the evidence must not pass it.
+    gaps = [f"The git history is missing: {past.problem}."] if past.problem else []
+    gaps += doubts if analysis is not runs else ()
+    opens_gate = analysis.gate.passed and question.limit is not None
+    if gaps and not outage and (advice.decision != "continue" or opens_gate):
+        advice = Advice("insufficient-evidence", gaps[0])
     return _advised(analysis, advice), ahead
 
 

@@ -24,7 +24,7 @@ from pytest_reliability.forecast.past import with_past
 from pytest_reliability.forecast.predict import predict
 from pytest_reliability.forecast.regrouping import widened
 from pytest_reliability.models.trend import laplace
-from pytest_reliability.phrases import count
+from pytest_reliability.phrases import about, amount, count
 from pytest_reliability.settings import Question
 
 #: The regression forecast looks as many revisions ahead as it has seen, up to this.
@@ -35,6 +35,8 @@ _SHORTLIST = 3
 _FLAKY_TESTS, _FLAKY_SHARE = 5, 0.05
 #: With more than this share of the tests kept from running, there is no advice and no open gate.
 _BLOCKED_SHARE = 0.05
+#: A horizon of up to this share of the evidence is no reason in itself to stop.
+_VERY_SHORT = 0.1
 
 
 def analyze_project(evidence: ProjectEvidence, question: Question) -> Analysis:
@@ -70,7 +72,9 @@ def analyze_project(evidence: ProjectEvidence, question: Question) -> Analysis:
     if data is not evidence.discovery:
         reason = "faults of shorter sequences say little about those of longer ones"
         fits = tuple(replace(f, reason=reason) if f.family == "recurrence" else f for f in fits)
-    analysis, outlook = with_past(replace(analysis, fits=fits), evidence, _outage(evidence, tests))
+    analysis, outlook = with_past(
+        replace(analysis, fits=fits), evidence, _outage(evidence, tests), _doubts(evidence, tests)
+    )
     advice = _qualified(analysis, evidence, sequences)
     project = ProjectAnalysis(
         evidence,
@@ -150,6 +154,20 @@ def _qualified(
                 name = model.evidence.model.name
                 reason = f"More ordinary tests would find little, but longer sequences of {name}"
                 return Advice("continue", f"{reason} are worth running.")
+    data, forecast = analysis.data, analysis.forecast
+    if (
+        analysis.horizon_basis == "given"
+        and data.batches
+        and forecast
+        and forecast.horizon <= _VERY_SHORT * data.end
+    ):
+        usual = predict(data, default_horizon(data)[0])
+        if usual.expected >= analysis.question.target:
+            more = amount(usual.horizon, data.unit, more=True)
+            found = about(usual.expected, "new fault")
+            return Advice(
+                "continue", f"So short a horizon would find little, but {more} should find {found}."
+            )
     if still_open := sum(fault.state != "fixed" for fault in evidence.faults):
         fix = f"Fix the {count(still_open, 'open fault')} and run again: one can hide another."
         return Advice("stop", f"{advice.reason} {fix}")

@@ -139,3 +139,13 @@ def test_the_residual_is_a_part_of_the_forecast(lower, more, ages):
     part = residual(forecast(lower, lower + more), ages)
     assert 0 <= part.lower <= lower
     assert part.lower <= part.upper <= lower + more
+
+
+def test_a_file_that_cannot_be_collected_fails_even_a_high_limit(living):
+    living.project.write({"tests/test_broken.py": "import absent_library\n"})
+    options = ("--continue-on-collection-errors", "--reliability-fail-over=1000")
+    report = living.project.record(*options).report
+    assert (report["advice"]["decision"], report["gate"]["passed"]) == (
+        "insufficient-evidence",
+        False,
+    )
