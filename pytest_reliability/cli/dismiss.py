@@ -13,8 +13,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    counted = CountedFaults(args)
-    causes = list(dict.fromkeys(map(counted.pick, args.faults)))
-    ids = [cause.name.id for cause in causes]
-    symptoms = counted.symptoms(trace for cause in causes for trace in cause.traces)
+    ids, symptoms = CountedFaults(args).pick_all(args.faults)
     return record(args, "dismiss", ids, f"Dismissed {', '.join(ids)}.", symptoms=symptoms)

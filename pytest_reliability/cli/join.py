@@ -14,11 +14,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    counted = CountedFaults(args)
-    causes = list(dict.fromkeys(map(counted.pick, args.faults)))
-    if len(causes) < 2:
+    ids, symptoms = CountedFaults(args).pick_all(args.faults)
+    if len(ids) < 2:
         raise ReliabilityError("name two different faults or more to join")
-    ids = [cause.name.id for cause in causes]
-    symptoms = counted.symptoms(trace for cause in causes for trace in cause.traces)
     done = f"Joined {', '.join(ids[1:])} to {ids[0]}."
     return record(args, "join", ids, done, symptoms=symptoms)

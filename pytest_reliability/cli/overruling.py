@@ -100,6 +100,12 @@ class CountedFaults:
             )
         return trails[pick(given, trails, "fault")].cause
 
+    def pick_all(self, given: Iterable[str]) -> tuple[list[str], set[str]]:
+        """The ids of the different faults that the user named, and their failures."""
+        causes = list(dict.fromkeys(map(self.pick, given)))
+        traces = (trace for cause in causes for trace in cause.traces)
+        return [cause.name.id for cause in causes], self.symptoms(traces)
+
     def symptoms(self, traces: Iterable[Trace]) -> set[str]:
         """What a ruling knows some failures by."""
         return {name for trace in traces for name in symptom_names(trace, self.streams.seen)}

@@ -172,6 +172,12 @@ def assemble(
     )
 
 
+def advised(analysis: Analysis, advice: Advice) -> Analysis:
+    """The analysis with other advice, and the gate that follows from it."""
+    gate = rules.gate(analysis.forecast, advice, analysis.question.limit)
+    return replace(analysis, advice=advice, gate=gate)
+
+
 def _efficiency(against: str, points: Points) -> Efficiency:
     fits = fit_efficiency_models(points)
     with_total = [fit for fit in fits if fit.total is not None]

@@ -8,9 +8,9 @@ from dataclasses import replace
 from pytest_reliability.evidence.past import SHORTEST_DAYS, YEAR, PastEvidence
 from pytest_reliability.evidence.project import ProjectEvidence
 from pytest_reliability.failure_data import FailureData
-from pytest_reliability.forecast.advice import FEWEST_FAULTS, FEWEST_TESTS, gate
+from pytest_reliability.forecast.advice import FEWEST_FAULTS, FEWEST_TESTS
 from pytest_reliability.forecast.analysis import Analysis
-from pytest_reliability.forecast.analyze import assemble, coverage_axes
+from pytest_reliability.forecast.analyze import advised, assemble, coverage_axes
 from pytest_reliability.forecast.findings import Advice, HorizonBasis
 from pytest_reliability.forecast.outlook import Outlook, outlook
 from pytest_reliability.forecast.predict import predict
@@ -35,7 +35,7 @@ def with_past(
     question, past = runs.question, evidence.past
     if past is None:
         refusal = Advice("insufficient-evidence", _NO_HISTORY)
-        return _advised(runs, refusal) if question.days else runs, None
+        return advised(runs, refusal) if question.days else runs, None
     ahead = outlook(past, question.days or YEAR, question.confidence)
     analysis = _from_past(runs, evidence, past, outage) or runs
     advice = analysis.advice
@@ -49,7 +49,7 @@ def with_past(
     opens_gate = analysis.gate.passed and question.limit is not None
     if gaps and not outage and (advice.decision != "continue" or opens_gate):
         advice = Advice("insufficient-evidence", gaps[0])
-    return _advised(analysis, advice), ahead
+    return advised(analysis, advice), ahead
 
 
 def _from_past(
@@ -129,9 +129,3 @@ def _still_finding(ahead: Outlook, *, has_gate: bool) -> str:
         return text
     option = f"--reliability-fail-over={ahead.suggested_limit}"
     return f"{text} To fail CI if that gets worse, add {option}."
-
-
-def _advised(analysis: Analysis, advice: Advice) -> Analysis:
-    return replace(
-        analysis, advice=advice, gate=gate(analysis.forecast, advice, analysis.question.limit)
-    )

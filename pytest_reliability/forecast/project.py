@@ -9,9 +9,9 @@ from pytest_reliability.evidence.components import Component
 from pytest_reliability.evidence.project import ProjectEvidence
 from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast import lengths
-from pytest_reliability.forecast.advice import advise, gate, objection
+from pytest_reliability.forecast.advice import advise, objection
 from pytest_reliability.forecast.analysis import Analysis
-from pytest_reliability.forecast.analyze import assemble, coverage_axes, default_horizon
+from pytest_reliability.forecast.analyze import advised, assemble, coverage_axes, default_horizon
 from pytest_reliability.forecast.findings import (
     Advice,
     HorizonBasis,
@@ -97,16 +97,10 @@ def unavailable(problem: str, question: Question) -> Analysis:
 def _widened(analysis: Analysis, regrouped: Sequence[FailureData], doubts: list[str]) -> Analysis:
     if not (regrouped and analysis.forecast):
         return analysis
-    forecast, advice, question = (
-        widened(analysis.forecast, regrouped),
-        analysis.advice,
-        analysis.question,
-    )
+    forecast, advice = widened(analysis.forecast, regrouped), analysis.advice
     if advice.decision == "stop":  # its reason quotes the range
-        advice = advise(analysis.data, forecast, question.target, doubts)
-    return replace(
-        analysis, forecast=forecast, advice=advice, gate=gate(forecast, advice, question.limit)
-    )
+        advice = advise(analysis.data, forecast, analysis.question.target, doubts)
+    return advised(replace(analysis, forecast=forecast), advice)
 
 
 def _outage(evidence: ProjectEvidence, tests: int) -> str | None:

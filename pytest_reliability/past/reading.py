@@ -66,9 +66,9 @@ def read_past(
     What keeps git from giving the whole history is stored too, and not raised.
     """
     root, roles = Path(os.path.realpath(project.root)), project.roles
-    if (top := git.checkout_of(root)) is None:
+    if (folder := git.folder_in_checkout(root)) is None:
         return None
-    folder = "".join(f"{part}/" for part in root.relative_to(top).parts)
+    folder = folder and f"{folder}/"
     settings = (rule.VERSION, folder, roles.python_files, roles.testpaths, roles.sources)
     reading = hashlib.sha256(ascii(settings).encode()).hexdigest()[:16]
     state = ProjectState(folder, reading, now, overrules=project.overrules)

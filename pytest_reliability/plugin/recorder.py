@@ -22,8 +22,9 @@ from pytest_reliability.plugin.isolation.mocks import isolated, untraced
 from pytest_reliability.plugin.observer import NOTE, CoverageUpdate, Note, Plan
 from pytest_reliability.plugin.options import Options
 from pytest_reliability.plugin.order import early_stop
-from pytest_reliability.plugin.root import Project, folder_in_checkout
+from pytest_reliability.plugin.root import Project
 from pytest_reliability.sources import fingerprints, layout
+from pytest_reliability.sources.git import folder_in_checkout
 
 # A test that forks leaves a copy of us in its child, which must not write. Mocks of os.getpid are
 # common, so the real one is kept where they do not reach.

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import pytest
 
-from pytest_reliability.sources.git import checkout_of
 from pytest_reliability.sources.project_roles import nearest_root, project_roles, read_roles
 from pytest_reliability.sources.roles import Roles
 
@@ -35,12 +34,6 @@ def find_project(config: pytest.Config, sources: tuple[str, ...]) -> Project:
         return Project(root, read_roles(root, sources))
     patterns, testpaths = config.getini("python_files"), config.getini("testpaths")
     return Project(root, project_roles(root, patterns, testpaths, sources))
-
-
-def folder_in_checkout(root: Path) -> str | None:
-    """The path of a project from the top of its git checkout: "" for the top, None outside git."""
-    top = checkout_of(root)
-    return "/".join(Path(os.path.realpath(root)).relative_to(top).parts) if top else None
 
 
 def _start(config: pytest.Config) -> Path:

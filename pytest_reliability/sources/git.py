@@ -48,6 +48,12 @@ def checkout_of(folder: Path) -> Path | None:
     return None
 
 
+def folder_in_checkout(root: Path) -> str | None:
+    """The path of a project from the top of its git checkout: "" for the top, None outside git."""
+    top = checkout_of(root)
+    return "/".join(Path(os.path.realpath(root)).relative_to(top).parts) if top else None
+
+
 def git(folder: Path, *arguments: str, feed: bytes = b"", seconds: float = 60) -> bytes:
     """What one git command prints. Raises GitError if it fails or takes too long."""
     with _start(folder, arguments, PIPE) as process:
