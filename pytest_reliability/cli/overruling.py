@@ -89,7 +89,7 @@ class CountedFaults:
     """The faults that count in a store's current campaign."""
 
     def __init__(self, args: argparse.Namespace) -> None:
-        self.streams = read_streams(read_store(store_path(args)))
+        self.streams = read_streams(read_store(store_path(args), git=False))
 
     def pick(self, given: str) -> Cause:
         """The fault whose id starts with what the user typed."""

@@ -46,7 +46,7 @@ def analyze_project(evidence: ProjectEvidence, question: Question) -> Analysis:
     sequences = tuple(lengths.analyze_sequences(model, question) for model in evidence.sequences)
     graded = [model for model in evidence.sequences if model.lengths]
     axes = coverage_axes(data) | {f"sequences of {m.model.name}": m.growth for m in graded}
-    doubts = _doubts(evidence, tests)
+    outage, run_doubts = _outage(evidence, tests), _doubts(evidence, tests)
 
     ahead: tuple[float, HorizonBasis] = default_horizon(data)
     if graded and not evidence.never_run and (grouped := lengths.by_length(graded)).end == tests:
@@ -54,14 +54,13 @@ def analyze_project(evidence: ProjectEvidence, question: Question) -> Analysis:
         ahead = sum(model.next_tests for model in graded), "next-length"
     if question.horizon is not None:
         ahead = question.horizon * (data.end / tests if tests else 1), "given"
-    if not evidence.never_run:
-        doubts += lengths.doubts(graded)
+    doubts = run_doubts if evidence.never_run else [*run_doubts, *lengths.doubts(graded)]
 
     analysis = assemble(
         data,
         question,
         ahead,
-        objection=_outage(evidence, tests) or objection(data, from_tests=True),
+        objection=outage or objection(data, from_tests=True),
         axes=axes,
         doubts=doubts,
         earlier=evidence.earlier,
@@ -72,9 +71,7 @@ def analyze_project(evidence: ProjectEvidence, question: Question) -> Analysis:
     if data is not evidence.discovery:
         reason = "faults of shorter sequences say little about those of longer ones"
         fits = tuple(replace(f, reason=reason) if f.family == "recurrence" else f for f in fits)
-    analysis, outlook = with_past(
-        replace(analysis, fits=fits), evidence, _outage(evidence, tests), _doubts(evidence, tests)
-    )
+    analysis, outlook = with_past(replace(analysis, fits=fits), evidence, outage, run_doubts)
     advice = _qualified(analysis, evidence, sequences)
     project = ProjectAnalysis(
         evidence,

@@ -78,15 +78,17 @@ class Judge:
         for path, name in (*changes.added_tests, *changes.edited_tests):
             functions.setdefault(path, set()).add(name)
         edited = [] if functions else changes.edited_modules
-        whole = [path for path in edited if self._holds_tests(files[path], path)]
+        whole = [path for path in edited if self._test_module(files[path], path)]
         whole += self._readers_of(changes.data_files, files)
         if functions or whole:
             return {**functions, **dict.fromkeys(whole)}
         return {} if changes.data_files else None
 
-    def _holds_tests(self, file: File, path: str) -> bool:
+    def _test_module(self, file: File, path: str) -> bytes:
+        """The text of a file, if it is a module that holds tests."""
         is_module = path.endswith(".py") and basename(path) not in ("conftest.py", "__init__.py")
-        return is_module and bool(_TEST_MODULE.search(self._objects.read(file.id, LARGEST_FILE)))
+        text = self._objects.read(file.id, LARGEST_FILE) if is_module else b""
+        return text if _TEST_MODULE.search(text) else b""
 
     def _readers_of(self, data: list[str], files: Mapping[str, File]) -> list[str]:
         """The test modules that name one of the data files."""
@@ -94,8 +96,8 @@ class Judge:
         return [
             path
             for path, file in files.items()
-            if names and self._reader.role(path) == "test" and self._holds_tests(file, path)
-            for text in [self._objects.read(file.id, LARGEST_FILE)]
+            if names and self._reader.role(path) == "test"
+            if (text := self._test_module(file, path))
             if any(name + end in text for name in names for end in (b".", b'"', b"'"))
         ]
 
