@@ -20,8 +20,6 @@ class Residual:
     expected: float
     lower: int
     upper: int
-    #: That part as a share of the forecast.
-    share: float
     #: How many of the project's own faults it rests on, and how long the middle one lay hidden.
     dated: int
     median_days: float | None
@@ -46,7 +44,6 @@ def residual(
         expected=share * forecast.expected,
         lower=max(round(share * forecast.lower - spread(forecast.lower)), 0),
         upper=min(math.ceil(share * forecast.upper + spread(forecast.upper)), forecast.upper),
-        share=share,
         dated=len(ages),
         median_days=median(ages) if ages else None,
     )

@@ -42,7 +42,7 @@ class Commit(NamedTuple):
     is_fix: bool = False
     #: Whether its tests use a name that it gave the product.
     has_new_name: bool = False
-    #: What a trailer in its message says about that.
+    #: What a trailer in its message says about its being a fix.
     trailer: bool | None = None
     #: Whether it changed the product and calls itself a fix.
     claims_fix: bool = False

@@ -38,20 +38,16 @@ def blame_fixes(
         if done and not go_on():
             return
         progress(done, len(waiting))
-        origin = min(line_times(root, fix), default=None)
+        try:
+            origin = min(_line_times(root, fix), default=None)
+        except git.GitError:  # the clone lacks the commit, or blame took too long
+            origin = None
         with database.transaction():
             past_tables.add_origins(database, state.project, [(fix.hash, origin)])
 
 
-def line_times(root: Path, fix: Commit) -> list[int]:
-    """When each line of code that the fix changed, or added lines next to, reached this branch."""
-    try:
-        return _line_times(root, fix)
-    except git.GitError:  # the clone lacks the commit, or blame took too long
-        return []
-
-
 def _line_times(root: Path, fix: Commit) -> list[int]:
+    """When each line of code that the fix changed, or added lines next to, reached this branch."""
     (entry,) = first_parent_line(root, fix.hash, 1)
     files = [file for file in entry.files if file.old_id and fix.code.get(file.path)]
     times: list[int] = []

@@ -37,7 +37,7 @@ class Claims(NamedTuple):
 
 
 def claims(entries: Iterable[Entry]) -> dict[str, Claims]:
-    """The claims of each commit on the first-parent line of the first entry, newest first."""
+    """The claims of each commit on the first-parent line of the first entry."""
     said, parents = {}, {}
     for entry in entries:
         said[entry.hash], parents[entry.hash] = _own_claims(entry), entry.parents
@@ -53,7 +53,7 @@ def claims(entries: Iterable[Entry]) -> dict[str, Claims]:
                 merged.append(said[other])
                 waiting += parents.pop(other)
         found[commit] = _joined(said[commit], merged)
-    return {commit: found[commit] for commit in line}
+    return found
 
 
 def _own_claims(entry: Entry) -> Claims:

@@ -1,6 +1,6 @@
 """A Python file cut into its functions and classes, without parsing it.
 
-Old commits hold Python 2 and syntax errors, and `ast` would take thirty times as long.
+Old commits hold Python 2, and `ast` is too slow for every version of every file.
 """
 
 from __future__ import annotations
@@ -47,8 +47,7 @@ class Section(NamedTuple):
 def outline(source: str, similar: Sequence[Section] = ()) -> list[Section]:
     """The sections of a file, in order.
 
-    ``similar`` are those of another version of it. Only the text that differs is then searched,
-    which makes reading a history three times as fast.
+    ``similar`` are those of another version of it. Only the text that differs is then searched.
     """
     source = "\n" + source
     return (_revised(source, similar) if similar else []) or _sections(source, ())

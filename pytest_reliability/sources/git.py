@@ -10,7 +10,7 @@ from collections.abc import Generator, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import islice
 from pathlib import Path
-from subprocess import DEVNULL, PIPE, Popen, TimeoutExpired
+from subprocess import PIPE, Popen, TimeoutExpired
 from tempfile import TemporaryFile
 from typing import IO, NamedTuple
 
@@ -27,6 +27,7 @@ _SETTINGS = {
 #: A git hook is given these, relative to a folder that need not be ours.
 HOOK_VARIABLES = ("GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_PREFIX")
 _SUBMODULE = "160000"
+_SECONDS = 60
 _CHUNK = 1 << 16
 #: So many requests fit in the smallest pipe, so asking never waits for an answer to be read.
 _MOST_EXPECTED = 60
@@ -54,13 +55,13 @@ def folder_in_checkout(root: Path) -> str | None:
     return "/".join(Path(os.path.realpath(root)).relative_to(top).parts) if top else None
 
 
-def git(folder: Path, *arguments: str, feed: bytes = b"", seconds: float = 60) -> bytes:
+def git(folder: Path, *arguments: str) -> bytes:
     """What one git command prints. Raises GitError if it fails or takes too long."""
     with _start(folder, arguments, PIPE) as process:
         try:
-            out, err = process.communicate(feed, seconds)
+            out, err = process.communicate(timeout=_SECONDS)
         except TimeoutExpired:
-            raise GitError(f"git {arguments[0]} took more than {seconds:g} seconds") from None
+            raise GitError(f"git {arguments[0]} took more than {_SECONDS} seconds") from None
     if process.returncode:
         raise _failure(err)
     return out
@@ -149,7 +150,7 @@ def objects(folder: Path) -> Iterator[Objects]:
 
 @contextmanager
 def _start(
-    folder: Path, arguments: tuple[str, ...], errors: int | IO[bytes] = DEVNULL
+    folder: Path, arguments: tuple[str, ...], errors: int | IO[bytes]
 ) -> Iterator[Popen[bytes]]:
     inherited = {name: value for name, value in os.environ.items() if name not in HOOK_VARIABLES}
     try:
