@@ -4,7 +4,8 @@ usage: python benchmarks/overhead.py FOLDER PACKAGE [--plugin NAME] [--core sysm
 
 FOLDER holds the tests in run/tests, and the package with what it needs in lib. With --checkout it
 is a git checkout instead, whose history is read before the clock starts. With --small a green suite
-of 50 fast tests is written to it. Linux only, which can count the time of the analysing process.
+of 50 fast tests is written to it. Each run starts from the store that one earlier run has left, but
+for the row "first run". Linux only, which can count the time of the analysing process.
 """
 
 import argparse
@@ -20,7 +21,7 @@ from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
 
-PLAIN, COV = "plain", "--cov"
+PLAIN, COV, FIRST = "plain", "--cov", "--reliability, first run"
 PR_SET_CHILD_SUBREAPER = 36
 
 
@@ -33,6 +34,7 @@ def variants(package):
         "--reliability --reliability-no-cov": [*ours, "--reliability-no-cov"],
         COV: cov,
         "--reliability": ours,
+        FIRST: ours,
         "--reliability --cov": [*ours, *cov],
     }
 
@@ -55,11 +57,12 @@ def processor_seconds():
     return os.times().children_user + os.times().children_system
 
 
-def measure(folder, arguments, core, past):
+def measure(args, arguments, store, keep_as=None):
     """Seconds by the clock and of the processors, and pytest's last line."""
+    folder, core = args.folder, args.core
     with tempfile.TemporaryDirectory() as scratch:
-        if past:
-            shutil.copy(past, scratch)
+        if store:
+            shutil.copy(store, f"{scratch}/history.db")
         env = os.environ | {
             "PYTHONPATH": str(folder / "lib"),
             "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",
@@ -69,9 +72,11 @@ def measure(folder, arguments, core, past):
         command = [sys.executable, "-m", "pytest", "-q", "--continue-on-collection-errors", "tests"]
         command += [word.format(scratch=scratch) for word in arguments]
         began, used = time.perf_counter(), processor_seconds()
-        cwd = folder if past else folder / "run"
+        cwd = folder if args.checkout else folder / "run"
         done = subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True)
         seconds = time.perf_counter() - began, processor_seconds() - used
+        if keep_as:
+            shutil.copy(f"{scratch}/history.db", keep_as)
     if "--reliability" in arguments and "\nAdvice" not in done.stdout:
         sys.exit(f"there was no analysis:\n{done.stdout[-2000:]}{done.stderr}")
     return seconds, done.stdout.splitlines()[-1].rpartition(" in ")[0]
@@ -99,21 +104,23 @@ def main():
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package is compiled
     needed = ["-oaddopts=", f"--tb={args.tb}", *(f"-p{name}" for name in args.plugin)]
     chosen, samples, endings = variants(args.package), defaultdict(list), set()
-    measure(args.folder, needed + chosen["--reliability --cov"], args.core, past)  # compiles
-    for _ in range(args.rounds):
-        for name in (PLAIN, COV, *args.only) if args.only else chosen:
-            seconds, ending = measure(args.folder, needed + chosen[name], args.core, past)
-            samples[name].append(seconds)
-            endings.add(ending)
-    medians = {
-        name: [*map(statistics.median, zip(*times, strict=True))] for name, times in samples.items()
-    }
+    with tempfile.NamedTemporaryFile() as earlier:
+        measure(args, needed + chosen["--reliability --cov"], past, keep_as=earlier.name)
+        for _ in range(args.rounds):
+            for name in (PLAIN, COV, *args.only) if args.only else chosen:
+                store = past if name == FIRST else earlier.name
+                seconds, ending = measure(args, needed + chosen[name], store)
+                samples[name].append(seconds)
+                endings.add(ending)
 
     print(f"Python {sys.version.split()[0]}, medians of {args.rounds}: {' / '.join(endings)}\n")
     print("| Run | Seconds | × --cov | Processor seconds | × --cov |\n|---|--:|--:|--:|--:|")
-    for name, times in medians.items():
-        cells = (f"{t:.2f} | {t / cov:.2f}" for t, cov in zip(times, medians[COV], strict=True))
-        print(f"| {name} | {' | '.join(cells)} |")
+    for name, times in samples.items():
+        cells = []
+        for kind in (0, 1):  # a ratio is taken within each round, as the machine's speed drifts
+            ratios = [own[kind] / cov[kind] for own, cov in zip(times, samples[COV], strict=True)]
+            cells += [statistics.median(own[kind] for own in times), statistics.median(ratios)]
+        print(f"| {name} | {' | '.join(f'{cell:.2f}' for cell in cells)} |")
 
 
 if __name__ == "__main__":

@@ -48,7 +48,8 @@ def ages_of(evidence):
 
 def gate_replay(evidence, year_to_come):
     """With the suggested limit set at the cut: is it exceeded at some fix of the next year?"""
-    limit, start = outlook(evidence, YEAR, 0.9).suggested_limit, evidence.by_date.end
+    data = evidence.by_date
+    limit, start = outlook(evidence, predict(data, YEAR)).suggested_limit, data.end
     days = [day for day in year_to_come.times if start < day <= start + YEAR]
     tops = [predict(year_to_come.until(day), YEAR).upper for day in days]
     return (

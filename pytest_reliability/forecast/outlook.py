@@ -86,10 +86,9 @@ class Outlook:
         ]
 
 
-def outlook(past: PastEvidence, days: float, confidence: float) -> Outlook:
-    """Look so many days ahead."""
+def outlook(past: PastEvidence, forecast: Forecast | None) -> Outlook:
+    """What follows from a forecast of ``past.by_date``, or can be said without one."""
     data = past.by_date
-    forecast = predict(data, days, confidence) if data.end >= SHORTEST_DAYS else None
     ages = [f.hidden_days for f in past.faults[-BLAMED:] if f.hidden_days is not None]
     one_ago, two_ago = (data.faults_by(data.end - years * YEAR) for years in (1, 2))
     return Outlook(

@@ -13,7 +13,7 @@ from pytest_reliability.forecast.analysis import Analysis
 from pytest_reliability.forecast.analyze import advised, assemble, coverage_axes
 from pytest_reliability.forecast.findings import Advice, HorizonBasis
 from pytest_reliability.forecast.outlook import Outlook, outlook
-from pytest_reliability.forecast.predict import predict
+from pytest_reliability.forecast.predict import Forecast, predict
 from pytest_reliability.phrases import about, count, number
 
 #: The testing-efficiency models need coverage to have grown in so many steps.
@@ -36,8 +36,8 @@ def with_past(
     if past is None:
         refusal = Advice("insufficient-evidence", _NO_HISTORY)
         return advised(runs, refusal) if question.days else runs, None
-    ahead = outlook(past, question.days or YEAR, question.confidence)
     analysis = _from_past(runs, evidence, past, outage) or runs
+    ahead = outlook(past, _in_days(analysis, past))
     advice = analysis.advice
     if advice.decision == "stop":
         advice = _against_stopping(runs, evidence, past, ahead) or advice
@@ -82,6 +82,14 @@ def _from_past(
     if runs.horizon_basis in ("rest-of-plan", "next-length"):
         return None
     return analysed(past.by_date, YEAR, "next-year")
+
+
+def _in_days(analysis: Analysis, past: PastEvidence) -> Forecast | None:
+    if past.by_date.end < SHORTEST_DAYS:
+        return None
+    if analysis.data is past.by_date:
+        return analysis.forecast
+    return predict(past.by_date, YEAR, analysis.question.confidence)
 
 
 def _against_stopping(

@@ -130,6 +130,13 @@ CREATE TABLE origins (                  -- when the code that a fix changed was 
     at INTEGER,
     PRIMARY KEY (project, hash)
 ) WITHOUT ROWID;
+
+-- Only saves time, and is not merged.
+
+CREATE TABLE parsed (                   -- the statements that coverage.py found in each source file
+    owner TEXT PRIMARY KEY,             -- a project under one version of Python
+    body BLOB NOT NULL                  -- JSON
+);
 """
 
 #: Entry n turns format n into format n + 1. Append to change the schema; never edit an entry.

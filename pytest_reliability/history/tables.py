@@ -155,6 +155,18 @@ def rulings(database: Database) -> list[Ruling]:
     return [Ruling(uuid, at, **_fields(body)) for uuid, at, body in found]
 
 
+def parsed_code(database: Database, owner: str) -> str:
+    """As JSON text, what coverage.py's parser found in the owner's last run."""
+    row = database.execute("SELECT body FROM parsed WHERE owner = ?", (owner,)).fetchone()
+    return unpack_text(row[0]) if row else "{}"
+
+
+def set_parsed_code(database: Database, owner: str, parsed: object) -> None:
+    """Keep that for the next run."""
+    values = (owner, pack_text(as_text(parsed)))
+    database.execute("INSERT OR REPLACE INTO parsed VALUES (?, ?)", values)
+
+
 def latest_time(database: Database) -> float:
     """When the last run or baseline began."""
     (latest,) = database.execute(

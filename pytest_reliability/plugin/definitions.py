@@ -28,7 +28,8 @@ _COUNTER = re.compile(
     r"_+|tmp_ct|_?(repeat|repetition|rerun|iteration|execution|attempt|run)s?(_(n|number|count|id))?"
 )
 _CHECKER = re.compile(r"ruff|mypy|flake|lint|black|isort|pycodestyle|pydocstyle|pyright|pep8", re.I)
-_LAYOUT = re.compile(rb"""[\s,()'"\\]""")
+#: What a formatter may add or remove.
+_LAYOUT = b" \t\n\r\f\v,()'\"\\"
 _SCALARS = set(map(id, (str, bytes, int, float, bool, complex, type(None))))
 _LARGEST_COLLECTION = 50
 
@@ -85,7 +86,7 @@ class Definitions:
     def _of_function(self, cases: list[pytest.Item]) -> Iterable[tuple[pytest.Item, Definition]]:
         first = cases[0]
         source = self._source_of(first)
-        body = _digest(_LAYOUT.sub(b"", source))
+        body = _digest(source.translate(None, _LAYOUT))
         parameters = getattr(getattr(first, "callspec", None), "params", None)
         if not parameters:
             return ((item, Definition(self._name(item), body, "", 0)) for item in cases)

@@ -53,6 +53,8 @@ class Plan(TypedDict):
     drivers: list[str]
     #: What coverage is measured of, or why of nothing.
     coverage_note: str
+    #: The statements of the measured files, if the history does not have them yet.
+    parsed: dict[str, Any] | None
 
 
 class Note(TypedDict, total=False):
@@ -164,7 +166,7 @@ class Observer:
         for item, definition in self.definitions.of(filter(is_product_test, items)).items():
             self._described[item] = definition.text, traits.of(item)
         models = {facts["model"]: item for item in items if (facts := sequence_facts(item))}
-        self._measurement.begin()
+        parsed = self._measurement.begin()
         coverage = self._measurement.newly_covered()
         plan = Plan(
             tests={item.nodeid: test for item, (test, _) in self._described.items()},
@@ -176,6 +178,7 @@ class Observer:
             sizes=traits.sizes(),
             drivers=traits.drivers(),
             coverage_note=self._measurement.note,
+            parsed=parsed,
         )
         if self._announce:
             self._announce(plan, coverage)

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import json
 import os
+import sys
 from collections.abc import Sequence
 from typing import Any
 
 import pytest
 
 from pytest_reliability.evidence.coverage import CoveredCode
+from pytest_reliability.history import tables
 from pytest_reliability.history.database import open_for_writing
 from pytest_reliability.history.records import Definition, Run, RunDetails
 from pytest_reliability.history.writing import RunWriter
@@ -56,6 +58,8 @@ class Recorder:
         self.remarks: list[str] = []
         self._awaited: set[str] = set()
         self._has_failure = False
+        #: What coverage.py's parser found in the last run, as JSON text.
+        self.parsed_before = "{}"
         with guard:
             self._open(session.config, project)
 
@@ -87,6 +91,9 @@ class Recorder:
         config.add_cleanup(lambda: None if self.in_forked_child else self._database.close())
         if self._options.question.git:
             update_past(self._database, project, self._options.overrules)
+        self._owner = ascii((details.folder, details.project, sys.implementation.cache_tag))
+        with self._database.transaction(write=False):
+            self.parsed_before = tables.parsed_code(self._database, self._owner)
         self._writer = RunWriter(self._database, run)
         self._writer.update(installed=self._writer.attach(installed))
 
@@ -107,6 +114,9 @@ class Recorder:
             coverage_note=plan["coverage_note"],
             sizes=self._writer.attach(plan["sizes"]),
         )
+        if plan["parsed"]:
+            with self._database.transaction():
+                tables.set_parsed_code(self._database, self._owner, plan["parsed"])
         self.remarks += plan["fallbacks"]
         tests = {nodeid for nodeid, test in self._tests.items() if test}
         self._awaited = tests.difference(plan["left_out"])
@@ -160,7 +170,7 @@ class Recorder:
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_configure_node(self, node: Any) -> None:
-        node.workerinput["reliability_order"] = self.seed, self.stops
+        node.workerinput["reliability"] = self.seed, self.stops, self.parsed_before
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_xdist_node_collection_finished(self, ids: Sequence[str]) -> None:

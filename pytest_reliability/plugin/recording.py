@@ -45,12 +45,13 @@ class Recording:
         plugins, recorder = config.pluginmanager, None
         measurement.start()
         if hasattr(config, "workerinput"):
-            seed, stops = config.workerinput.get("reliability_order", (None, False))
+            seed, stops, parsed = config.workerinput.get("reliability", (None, False, "{}"))
         else:
             recorder = isolated(Recorder, session, self._project, chosen, self._guard)
-            seed, stops = recorder.seed, recorder.stops
+            seed, stops, parsed = recorder.seed, recorder.stops, recorder.parsed_before
             plugins.register(recorder, "reliability-recorder")
             isolated(self._analyst.detach)
+        measurement.parsed_before = parsed
         if plugins.has_plugin("dsession") or self._guard.problem:
             measurement.stop()
         if not plugins.has_plugin("dsession"):

@@ -287,3 +287,13 @@ def test_without_coverage_the_rest_goes_on(project, files, arguments, reason):
     done = project.record(*arguments)
     assert (done.report["run"]["coverage"], done.report["run"]["executed"]) == (None, 4)
     assert reason in done.text
+
+
+def test_the_figure_follows_an_edit_and_a_change_of_settings(project):
+    project.write(PACKAGE | TESTS)
+    before = ours(project)
+    project.write({"shop/unused.py": "A = 1\n" * 40})
+    edited = by_pytest_cov(project, "--cov=shop")
+    assert ours(project, *XDIST) == edited != before
+    project.write({".coveragerc": "[report]\nexclude_also = ^A = "})
+    assert ours(project) == by_pytest_cov(project, "--cov=shop") != edited

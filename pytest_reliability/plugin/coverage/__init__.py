@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import json
 import sys
 from types import TracebackType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pytest
 
@@ -43,6 +44,8 @@ class Measurement:
         self._meter: Meter | None = None
         #: The packages or folders under test, as far as anyone named them.
         self.sources = options.sources
+        #: From the history, as JSON text.
+        self.parsed_before = "{}"
         if not options.coverage:
             self._guard.note("it was turned off")
         asked = config.known_args_namespace
@@ -71,13 +74,19 @@ class Measurement:
         """What is measured, or why nothing is."""
         return self._guard.problem or (self._meter.label if self._meter else "")
 
-    def begin(self) -> None:
-        """Find and parse the code to be measured. Call this once the tests are collected."""
+    def begin(self) -> dict[str, Any] | None:
+        """Find and parse the code to be measured. Call this once the tests are collected.
+
+        Gives what was parsed, unless `parsed_before` holds all of it.
+        """
         if self._meter and not self._guard.problem:
             with self._guard:
-                self._meter.begin(is_worker=hasattr(self._config, "workerinput"))
+                earlier = json.loads(self.parsed_before)
+                parsed = self._meter.begin(earlier, is_worker=hasattr(self._config, "workerinput"))
                 if pause.is_worthwhile(self._meter.private_units):
                     self._config.pluginmanager.register(pause.Pause())
+                return dict(parsed) if parsed.keys() - earlier.keys() else None
+        return None
 
     def check_tracer(self) -> None:
         """Give the figure up if the tracer is gone: all that ran from now on would be missed."""

@@ -6,9 +6,10 @@ import glob
 import os
 import sys
 import warnings
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import coverage
 import coverage.collector
@@ -17,7 +18,7 @@ from coverage.files import GlobMatcher, find_python_files, prep_patterns
 
 from pytest_reliability.errors import ReliabilityError
 from pytest_reliability.plugin.coverage.hits import HitReader
-from pytest_reliability.plugin.coverage.units import FileUnits
+from pytest_reliability.plugin.coverage.units import FileUnits, Parsed, Parser
 from pytest_reliability.plugin.isolation.mocks import isolated
 from pytest_reliability.plugin.root import Project
 from pytest_reliability.sources import layout
@@ -61,8 +62,12 @@ class Meter:
         self._omit = _matcher(config.run_omit + (config.report_omit or []), self._base)
         self._include = _matcher(config.report_include or [], self._base)
 
-    def begin(self, is_worker: bool) -> None:
-        """Parse every file in scope, so that those never imported count as not covered."""
+    def begin(self, earlier: Mapping[str, Any], *, is_worker: bool) -> dict[str, Parsed]:
+        """Parse every file in scope, so that those never imported count as not covered.
+
+        Gives what the next run can take as ``earlier``.
+        """
+        self._parser = Parser(self._coverage, earlier)
         running = coverage.Coverage.current()
         if running is not None and running not in self._readers:
             # On an xdist worker pytest-cov has started a second measurement, and only reports that.
@@ -81,6 +86,8 @@ class Meter:
         names = [layout.portable(place, self._root) for place in places]
         more = f" and {len(names) - 3} more" if len(names) > 3 else ""
         self.label = ", ".join("the project" if name == "." else name for name in names[:3]) + more
+        self._take()
+        return self._parser.found
 
     @property
     def private_units(self) -> int:
@@ -189,8 +196,8 @@ class Meter:
             # A scope that the user has set gives the figure that coverage.py would.
             wanted = wanted and not (self._guessed and self._roles.of(name) == "test")
             wanted = wanted and not any(map(Path(path).is_relative_to, self._shadowed))
-            file = FileUnits.parse(path, name, self._coverage) if wanted else None
-            self._files[path] = file
+            parsed = self._parser.parse(path) if wanted else None
+            file = self._files[path] = FileUnits(name, parsed) if parsed else None
             if file:
                 self._changed.add(file)
         return self._files[path]
