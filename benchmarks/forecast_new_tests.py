@@ -16,7 +16,7 @@ from scipy.optimize import minimize
 from scipy.stats import nbinom
 
 from pytest_reliability.failure_data import Batch, FailureData
-from pytest_reliability.forecast import sightings
+from pytest_reliability.forecast import priors
 from pytest_reliability.forecast.predict import predict
 
 STRETCH = 50
@@ -85,7 +85,7 @@ def main(folder):
     projects = [read(path) for path in sorted(Path(folder).glob("*.csv"))]
     rate, worth = fit_usual_rate(projects)
     print(f"{len(projects)} projects: {rate:.3f} faults per new test, worth {worth:.0f} tests")
-    print(f"In use: {sightings.USUAL_RATE}, worth {sightings.USUAL_TESTS}\n")
+    print(f"In use: {priors.USUAL_RATE}, worth {priors.USUAL_TESTS}\n")
     print("| Green suite | New tests seen | Cases | Holds | Truth above | Expected over truth |")
     print("|---|---|---|---|---|---|")
     for green in GREEN_SUITES:

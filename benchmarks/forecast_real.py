@@ -18,8 +18,8 @@ from scipy.stats import poisson
 
 from pytest_reliability import FailureData, read_failures
 from pytest_reliability.forecast.backtest import CUTS
-from pytest_reliability.forecast.constants import Constants, constants_for
-from pytest_reliability.forecast.series import Scenarios, Series
+from pytest_reliability.forecast.priors import Constants, constants_for
+from pytest_reliability.forecast.series.scenarios import Scenarios, Series
 
 PROBABILITIES = (0.05, 0.5, 0.95)
 CANDIDATES = 50

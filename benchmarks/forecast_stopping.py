@@ -10,7 +10,7 @@ from statistics import fmean
 
 import numpy as np
 
-from pytest_reliability.forecast.stopping import StopRule
+from pytest_reliability.forecast.runs.stop_rule import StopRule
 
 TESTS = 2000
 #: For each suite, how many tests show each of its faults.

@@ -21,7 +21,7 @@ import numpy as np
 from pytest_reliability.failure_data import Batch, FailureData
 from pytest_reliability.forecast.backtest import ScoredForecast, summarize
 from pytest_reliability.forecast.predict import predict
-from pytest_reliability.forecast.stopping import StopRule
+from pytest_reliability.forecast.runs.stop_rule import StopRule
 from pytest_reliability.models.recurrence import fit_recurrence
 
 SEEDS = range(1000)

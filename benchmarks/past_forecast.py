@@ -16,11 +16,11 @@ from scipy.stats import nbinom, poisson
 
 from pytest_reliability.evidence.past import YEAR
 from pytest_reliability.evidence.project import read_project
-from pytest_reliability.forecast import constants
-from pytest_reliability.forecast.outlook import outlook
+from pytest_reliability.forecast import priors
+from pytest_reliability.forecast.analyze_project import analyze_project
+from pytest_reliability.forecast.past.outlook import outlook
+from pytest_reliability.forecast.past.residual import residual
 from pytest_reliability.forecast.predict import predict
-from pytest_reliability.forecast.project import analyze_project
-from pytest_reliability.forecast.residual import residual
 from pytest_reliability.history.database import open_for_writing
 from pytest_reliability.history.past_line import BLAMED, DAY
 from pytest_reliability.history.reading import snapshot
@@ -64,8 +64,8 @@ def chosen_without_each(cases):
     names, series, truth = zip(*cases, strict=True)
     names, truth, table = np.array(names), np.array(truth), []
     for values in product(*GRID.values()):
-        candidate = replace(constants.HISTORY, **dict(zip(GRID, values, strict=True)))
-        with patch.object(constants, "HISTORY", candidate):
+        candidate = replace(priors.HISTORY, **dict(zip(GRID, values, strict=True)))
+        with patch.object(priors, "HISTORY", candidate):
             table.append([(f.lower, f.upper) for f in (predict(data, YEAR) for data in series)])
     (lower, upper), seen = np.log1p(table).transpose(2, 0, 1), np.log1p(truth)
     scores = upper - lower + 20 * np.maximum(0, np.maximum(lower - seen, seen - upper))

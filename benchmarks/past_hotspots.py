@@ -14,7 +14,7 @@ from past_cuts import History, arguments
 from past_truth import cached
 
 from pytest_reliability.evidence.past import YEAR
-from pytest_reliability.forecast.hotspots import CHOSEN, SHARE, Weights, hotspots
+from pytest_reliability.forecast.past.hotspots import CHOSEN, SHARE, Weights, hotspots
 
 GRID = [Weights(*each) for each in product((365, 1460), (0, 0.25, 1), (0, 0.3, 1), (0, 10, 30))]
 

@@ -51,13 +51,13 @@ def read(text: str, name: str, context: Context) -> Draft | Machine:
     return draft
 
 
-def _is_arc(edge: dot_syntax.Edge) -> bool:
+def _is_arc(edge: dot_syntax.DotEdge) -> bool:
     return edge.attributes.get("faulty") != "true" and "invis" not in edge.attributes.get(
         "style", ""
     )
 
 
-def _directed(edge: dot_syntax.Edge) -> list[dot_syntax.Edge]:
+def _directed(edge: dot_syntax.DotEdge) -> list[dot_syntax.DotEdge]:
     back = edge._replace(source=edge.target, target=edge.source)
     direction = edge.attributes.get("dir", "forward")
     if direction not in ("forward", "back", "both"):
@@ -106,7 +106,7 @@ def _quote(text: str) -> str:
     return f'"{escaped}"'
 
 
-def _usage(edge: dot_syntax.Edge) -> float | None:
+def _usage(edge: dot_syntax.DotEdge) -> float | None:
     usage = edge.attributes.get("usage")
     try:
         return float(usage) if usage else None

@@ -24,12 +24,12 @@ _ANGLE = re.compile("[<>]")
 Attributes = dict[str, str]
 
 
-class Node(NamedTuple):
+class DotNode(NamedTuple):
     attributes: Attributes
     line: int
 
 
-class Edge(NamedTuple):
+class DotEdge(NamedTuple):
     source: str
     target: str
     attributes: Attributes
@@ -42,7 +42,7 @@ class _Token(NamedTuple):
     line: int
 
 
-def parse(text: str) -> tuple[dict[str, Node], list[Edge]]:
+def parse(text: str) -> tuple[dict[str, DotNode], list[DotEdge]]:
     """The nodes by id, and the edges, each with the defaults that apply to it."""
     parser = _Parser(text)
     parser.graph()
@@ -97,8 +97,8 @@ def _html_end(text: str, start: int, line: int) -> int:
 
 class _Parser:
     def __init__(self, text: str) -> None:
-        self.nodes: dict[str, Node] = {}
-        self.edges: list[Edge] = []
+        self.nodes: dict[str, DotNode] = {}
+        self.edges: list[DotEdge] = []
         self._subgraphs: dict[str, dict[str, None]] = {}
         self._work = 0
         self._tokens = _tokens(text)
@@ -168,7 +168,7 @@ class _Parser:
         for sources, targets in pairwise(ends):
             if len(self.edges) + len(sources) * len(targets) > limits.ARCS:
                 raise over_limit("arcs", limits.ARCS, line)
-            self.edges += [Edge(s, t, attributes, line) for s in sources for t in targets]
+            self.edges += [DotEdge(s, t, attributes, line) for s in sources for t in targets]
         return {node: None for end in ends for node in end}
 
     def _end(self, defaults: dict[str, Attributes], depth: int) -> dict[str, None]:
@@ -192,7 +192,7 @@ class _Parser:
             if node not in self.nodes:
                 if len(self.nodes) >= limits.NODES + 2:
                     raise over_limit("nodes", limits.NODES, line)
-                self.nodes[node] = Node(dict(defaults["node"]), line)
+                self.nodes[node] = DotNode(dict(defaults["node"]), line)
             nodes[node] = None
         return nodes
 

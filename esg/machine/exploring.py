@@ -13,7 +13,7 @@ from esg.machine.moves import Moves, State
 from esg.machine.script import Value
 from esg.machine.variables import Program, Variables
 
-Step = tuple[Edge, State]
+Arrival = tuple[Edge, State]
 
 DEFAULT_STEPS = 3  # of a counter without an end: none, one, two, and more than two
 _FEW_STATES = 1_000  # fewer steps are explored if the default gives more states than this
@@ -21,7 +21,7 @@ _MORE_STEPS = (6, 12, 25, 50, 100)
 
 
 @dataclass
-class Options:
+class Onward:
     """What may follow one state, after any number of moves that are no events.
 
     Attributes:
@@ -30,7 +30,7 @@ class Options:
         vertices: Those that are passed on the way, and the state's own.
     """
 
-    steps: dict[Step, float] = field(default_factory=dict)
+    steps: dict[Arrival, float] = field(default_factory=dict)
     beyond: set[Edge] = field(default_factory=set)
     vertices: dict[Vertex, None] = field(default_factory=dict)
 
@@ -54,7 +54,7 @@ class Exploration:
         self.moves, self.variables, self.ranges = Moves(machine), variables, ranges
         self._machine, self._most_states, self._probed = machine, most_states, probed or {}
         self.origin: State = self.moves.origin, variables.after(machine.setup, frozenset())
-        self.options: dict[State, Options] = {}
+        self.options: dict[State, Onward] = {}
         self._seen: set[State] = set()
         self._silently_taken: set[Edge | None] = set()
         pending = deque([self.origin])
@@ -82,8 +82,8 @@ class Exploration:
             if edge not in taken and edge not in self._silently_taken
         ]
 
-    def _options(self, origin: State) -> Options:
-        found, shares = Options(), {origin: 1.0}
+    def _options(self, origin: State) -> Onward:
+        found, shares = Onward(), {origin: 1.0}
         pending = [origin]
         for state in pending:
             found.vertices[state[0]] = None

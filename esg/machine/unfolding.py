@@ -14,7 +14,7 @@ from esg.arcs import ENTRY, EXIT, Arc, free_name, leading_to
 from esg.errors import ReadError, over_limit
 from esg.machine.elements import Edge, Machine, Script, Variable, Vertex
 from esg.machine.exits import exit_vertices
-from esg.machine.exploring import Exploration, Options, Step, explore
+from esg.machine.exploring import Arrival, Exploration, Onward, explore
 from esg.machine.moves import State
 from esg.machine.variables import Program
 
@@ -88,8 +88,8 @@ class Unfolding:
         edges = (edge for vertex in vertices for edge in self.found.moves.leaving[vertex])
         return [edge.guard for edge in edges if edge.guard and self.event_of.get(edge) == event]
 
-    def _name_nodes(self, drawn: bool) -> dict[str, Step]:
-        nodes: dict[str, Step] = {}
+    def _name_nodes(self, drawn: bool) -> dict[str, Arrival]:
+        nodes: dict[str, Arrival] = {}
         copies = Counter[str]()
         for step in dict.fromkeys(s for found in self.found.options.values() for s in found.steps):
             edge = step[0]
@@ -104,7 +104,7 @@ class Unfolding:
             raise over_limit("nodes once the variables are unfolded", limits.NODES)
         return nodes
 
-    def _untested(self, options: Options) -> frozenset[str]:
+    def _untested(self, options: Onward) -> frozenset[str]:
         """What lies beyond a bound; and another part's edge with the name of a legal one.
 
         The application may well not tell those two apart, so it need not refuse either.
@@ -148,7 +148,7 @@ def _reads(program: Program, edge: Edge, changed: set[Variable]) -> set[Variable
     return set(program.guards[edge.guard].reads()) - changed if edge.guard else set()
 
 
-def _drop_states_stranded_by_a_bound(options: dict[State, Options], final: set[State]) -> None:
+def _drop_states_stranded_by_a_bound(options: dict[State, Onward], final: set[State]) -> None:
     """A state whose ways to the exit all pass a bound lies beyond that bound itself."""
     arcs = [(state, end) for state in options for _, end in options[state].steps]
     finishing = leading_to(final, arcs)

@@ -8,10 +8,7 @@ from typing import Any, get_args
 
 import numpy as np
 
-from pytest_reliability.allocation.hedging import tempered, without_outlier
-from pytest_reliability.allocation.optimum import share_out
-from pytest_reliability.allocation.outlook import Outlook
-from pytest_reliability.allocation.split import (
+from pytest_reliability.allocation.budget import (
     DEFAULT_BASIS,
     Basis,
     Budget,
@@ -19,9 +16,12 @@ from pytest_reliability.allocation.split import (
     checked_sizes,
     common_unit,
     next_step,
-    outlook_of,
     split_budget,
+    yield_curve,
 )
+from pytest_reliability.allocation.hedging import tempered, without_outlier
+from pytest_reliability.allocation.optimum import share_out
+from pytest_reliability.allocation.yields import YieldCurve
 from pytest_reliability.errors import ReliabilityError
 from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast.predict import Forecast, predict_many
@@ -98,10 +98,10 @@ def allocate(
     step_units = None if step is None else Budget.of(step, unit, "the step").effort // total.quantum
     limits = np.full(len(names), total.units)
     evidence = tempered(parts)
-    outlooks = [outlook_of(data, total, basis) for data in progress(evidence, "Fitting")]
+    curves = [yield_curve(data, total, basis) for data in progress(evidence, "Fitting")]
     spent = np.array([data.end for data in parts], dtype=float)
     split = split_budget(
-        parts, outlooks, total, basis=basis, worth=worth, previous=spent, limits=limits
+        parts, curves, total, basis=basis, worth=worth, previous=spent, limits=limits
     )
     first = (
         None if step_units is None else next_step(split, int(min(step_units, total.units)), basis)
@@ -127,7 +127,7 @@ def allocate(
                 planned.expected if planned else None,
                 planned.lower if planned else None,
                 planned.upper if planned else None,
-                *_explain(data, outlooks[index], effort, any(outlooks)),
+                *_explain(data, curves[index], effort, any(curves)),
             )
         )
     shares.sort(key=lambda share: (-share.effort, -share.faults, share.name))
@@ -141,17 +141,17 @@ def _forecasts(data: FailureData, *efforts: float) -> Sequence[Forecast | None]:
 
 
 def _explain(
-    data: FailureData, outlook: Outlook | None, effort: float, any_valid: bool
+    data: FailureData, curve: YieldCurve | None, effort: float, any_valid: bool
 ) -> tuple[str, str]:
     if not data.end:
         return "uniform", "not tested yet, so it gets an equal share"
     if not any_valid:
         return "uniform", "no model fits any component yet, so all get an equal share"
-    if outlook is None:
+    if curve is None:
         return "fallback", "no model fits, so its share so far is scaled by its rate of faults"
     if without_outlier(data) is not data:
-        return outlook.basis, OUTLIER
-    if outlook.basis == "forecast":
-        return outlook.basis, "by its forecast, hedged against a quiet spell"
+        return curve.basis, OUTLIER
+    if curve.basis == "forecast":
+        return curve.basis, "by its forecast, hedged against a quiet spell"
     verdict = "more effort pays here" if effort else "effort pays more elsewhere"
-    return outlook.basis, f"by the {outlook.basis} model, {verdict}"
+    return curve.basis, f"by the {curve.basis} model, {verdict}"

@@ -13,18 +13,18 @@ from typing import Any
 
 import numpy as np
 
-from pytest_reliability.allocation.hedging import tempered
-from pytest_reliability.allocation.optimum import Floats, Gain, Units, best_split, share_out
-from pytest_reliability.allocation.outlook import Outlook
-from pytest_reliability.allocation.split import (
+from pytest_reliability.allocation.budget import (
     Basis,
     Budget,
     checked_sizes,
     common_unit,
     next_step,
-    outlook_of,
     split_budget,
+    yield_curve,
 )
+from pytest_reliability.allocation.hedging import tempered
+from pytest_reliability.allocation.optimum import Floats, Gain, Units, best_split, share_out
+from pytest_reliability.allocation.yields import YieldCurve
 from pytest_reliability.errors import ReliabilityError
 from pytest_reliability.failure_data import FailureData
 
@@ -145,7 +145,7 @@ class _Campaign:
             [int(min(d.end / budget.quantum, budget.units)) for d in records]
         )
         self.yields = [self._yield(data) for data in records]
-        self._outlook = cache(self._look_ahead)
+        self._curve = cache(self._look_ahead)
 
     def found(self, spent: Units) -> Floats:
         """The faults that each component yields for the effort."""
@@ -159,7 +159,7 @@ class _Campaign:
             seen = [self._seen(index, int(units)) for index, units in enumerate(spent)]
             plan = split_budget(
                 seen,
-                [self._outlook(data, basis) for data in tempered(seen)],
+                [self._curve(data, basis) for data in tempered(seen)],
                 replace(self.budget, units=left),
                 basis=basis,
                 worth=worth,
@@ -169,8 +169,8 @@ class _Campaign:
             spent = spent + next_step(plan, min(self.step, left), basis)
         return spent
 
-    def _look_ahead(self, data: FailureData, basis: Basis) -> Outlook | None:
-        return outlook_of(data, replace(self.budget, units=self.budget.units - self.start), basis)
+    def _look_ahead(self, data: FailureData, basis: Basis) -> YieldCurve | None:
+        return yield_curve(data, replace(self.budget, units=self.budget.units - self.start), basis)
 
     def _seen(self, index: int, units: int) -> FailureData:
         data = self.records[index]

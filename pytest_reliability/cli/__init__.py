@@ -1,4 +1,4 @@
-"""The ``pytest-reliability`` command. Each sub-command is a module of this package."""
+"""The ``pytest-reliability`` command. Each sub-command is a module in ``commands``."""
 
 from __future__ import annotations
 
@@ -11,9 +11,15 @@ from importlib import import_module
 
 from pytest_reliability.errors import ReliabilityError
 
-_COMMANDS: tuple[str, ...]
-_COMMANDS = ("report", "past", "fit", "backtest", "allocate", "compare", "merge", "baseline")
-_COMMANDS += (
+_COMMANDS = (
+    "report",
+    "past",
+    "fit",
+    "backtest",
+    "allocate",
+    "compare",
+    "merge",
+    "baseline",
     "export",
     "runs",
     "faults",
@@ -56,7 +62,7 @@ def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     # Import only the command that is asked for.
     for name in argv[:1] if argv and argv[0] in _COMMANDS else _COMMANDS:
-        module = import_module(f"{__name__}.{name.replace('-', '_')}")
+        module = import_module(f"{__name__}.commands.{name.replace('-', '_')}")
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         module.add_arguments(command)
         command.set_defaults(run=module.run)

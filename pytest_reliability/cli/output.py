@@ -6,7 +6,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from pytest_reliability.report.writing import Result, as_html, as_json, write_file
+from pytest_reliability.report.writing import Reportable, as_html, as_json, write_file
 
 
 def add_output_options(parser: argparse.ArgumentParser, *, html: bool = True) -> None:
@@ -17,7 +17,7 @@ def add_output_options(parser: argparse.ArgumentParser, *, html: bool = True) ->
         parser.add_argument("--html", type=Path, metavar="PATH", help="Also write an HTML report.")
 
 
-def emit(args: argparse.Namespace, result: Result, text: str) -> None:
+def emit(args: argparse.Namespace, result: Reportable, text: str) -> None:
     """Print a result as asked, and write its HTML report if asked."""
     print(as_json(result) if args.json else text.rstrip("\n"))
     if args.html:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pytest_reliability.errors import ReliabilityError
-from pytest_reliability.importers.text import read_unicode
+from pytest_reliability.importers.files.decoding import read_unicode
 
 if sys.version_info >= (3, 11):
     import tomllib

@@ -15,7 +15,7 @@ from pytest_reliability.forecast.findings import Advice, Efficiency, HorizonBasi
 from pytest_reliability.forecast.horizons import Horizon, horizon_in_units
 from pytest_reliability.forecast.planned_effort import planned_effort
 from pytest_reliability.forecast.predict import predict
-from pytest_reliability.forecast.rate import rate_target
+from pytest_reliability.forecast.series.rate import rate_target
 from pytest_reliability.models.bemar import fit_bemar
 from pytest_reliability.models.covariate import fit_covariate_models
 from pytest_reliability.models.efficiency import empirical_efficiency, fit_efficiency_models

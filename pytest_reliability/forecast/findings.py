@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Literal
 from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast.planned_effort import PlannedEffort
 from pytest_reliability.forecast.predict import Forecast
-from pytest_reliability.forecast.rate import RateTarget
+from pytest_reliability.forecast.series.rate import RateTarget
 from pytest_reliability.forecast.timeline import Timeline
 from pytest_reliability.models.measures import Measures
 from pytest_reliability.models.result import ModelFit
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from pytest_reliability.evidence.components import Component
     from pytest_reliability.evidence.project import ProjectEvidence
     from pytest_reliability.evidence.sequences import SequenceEvidence
-    from pytest_reliability.forecast.outlook import Outlook
+    from pytest_reliability.forecast.past.outlook import Outlook
     from pytest_reliability.models.homogeneity import Homogeneity
     from pytest_reliability.models.operational import FailureProbability
 

@@ -14,18 +14,6 @@ from scipy.special import gammaln
 
 Floats = NDArray[np.float64]
 
-#: Shape of the gamma prior (of rate 0) that stands for knowing nothing about a rate. With a third
-#: the posterior median is very nearly the observed rate, so the prior leans neither way.
-NEUTRAL_SHAPE = 1 / 3
-#: Variance over mean of the count in a stretch. 1 is Poisson; more means faults come in clusters.
-CLUSTERING = np.array([1.0, 1.5, 3.0, 6.0])
-#: Variance that the logarithm of the level gains over the whole observation.
-WANDERING = np.array([0.0, 0.5, 2.0])
-#: Log prior of the noise, wandering by clustering: each step up is half as likely.
-NOISE_PRIOR = np.log(0.5) * np.add.outer(np.arange(len(WANDERING)), np.arange(len(CLUSTERING)))
-NOISE_PRIOR -= np.log(np.exp(NOISE_PRIOR).sum())
-#: Variance that the logarithm of the rate gains in as much exposure again, whatever its past.
-DRIFT = 0.1
 #: Longer series are merged into this many stretches.
 STRETCHES = 64
 

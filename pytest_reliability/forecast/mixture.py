@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scipy.special import betainc
 
 from pytest_reliability.forecast.level import Floats, Level
+from pytest_reliability.forecast.priors import TRICKLE
 
 #: Hypotheses kept from each group, evenly spaced in probability.
 _KEPT = 128
@@ -37,7 +38,7 @@ class Hypotheses:
     drift: float = 0.0
     #: Faults in as much exposure again that come on top of every curve. However steeply a curve
     #: falls, a finite observation cannot rule out a few faults of a rarer kind.
-    trickle: float = 0.1
+    trickle: float = TRICKLE
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,12 @@ import numpy as np
 
 from pytest_reliability.errors import ReliabilityError
 from pytest_reliability.failure_data import FailureData
-from pytest_reliability.forecast.constants import constants_for
-from pytest_reliability.forecast.curve_grid import CONSTANT_RATE
-from pytest_reliability.forecast.level import CLUSTERING, NEUTRAL_SHAPE, NOISE_PRIOR, Level
+from pytest_reliability.forecast.level import Level
 from pytest_reliability.forecast.mixture import Hypotheses, Mixture
-from pytest_reliability.forecast.series import Scenarios, Series
-from pytest_reliability.forecast.sightings import RECURRENCE, weigh_batches
+from pytest_reliability.forecast.priors import CLUSTERING, NEUTRAL_SHAPE, NOISE_PRIOR, constants_for
+from pytest_reliability.forecast.runs.weighing import RECURRENCE, weigh_batches
+from pytest_reliability.forecast.series.curve_grid import CONSTANT_RATE
+from pytest_reliability.forecast.series.scenarios import Scenarios, Series
 
 #: The longest horizon, as a multiple of the exposure so far.
 _FARTHEST = 1e15

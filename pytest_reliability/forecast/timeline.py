@@ -15,7 +15,7 @@ import numpy as np
 
 from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast.predict import Forecast, predict_many
-from pytest_reliability.forecast.rate import future_rates
+from pytest_reliability.forecast.series.rate import future_rates
 from pytest_reliability.models.trend import laplace
 from pytest_reliability.phrases import spread
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pytest_reliability.history import past_tables, summary, tables
 from pytest_reliability.history.database import Database, open_copy, open_for_writing
-from pytest_reliability.history.packing import Row, pack_text, unpack_text
+from pytest_reliability.history.packing import ResultRow, pack_text, unpack_text
 from pytest_reliability.history.records import runs_set_aside
 
 
@@ -83,7 +83,7 @@ def _copy(source: Database, target: Database) -> None:
             tables.set_plan(target, own, [tests[test] for test in plan], nodeids)
         if tables.size(source, key) > (held := tables.size(target, own)):
             rows = [
-                Row(
+                ResultRow(
                     tests[test],
                     documents[traits],
                     outcome,

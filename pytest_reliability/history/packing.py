@@ -23,7 +23,7 @@ _WIDTH = 8
 _COLUMNS = 6
 
 
-class Row(NamedTuple):
+class ResultRow(NamedTuple):
     """A result in one store's own ids."""
 
     test: int
@@ -87,7 +87,7 @@ class Bitmap:
         return number >> 3 < len(self._bits) and bool(self._bits[number >> 3] >> (number & 7) & 1)
 
 
-def pack_rows(rows: Sequence[Row]) -> bytes:
+def pack_rows(rows: Sequence[ResultRow]) -> bytes:
     """Pack one result or more: a line of JSON with the failures, then the columns."""
     tests, traits, outcomes, phases, durations, coverage, failures = zip(*rows, strict=True)
     numbers = [*_differences(tests), *_differences(traits), *_differences(coverage)]
@@ -96,7 +96,7 @@ def pack_rows(rows: Sequence[Row]) -> bytes:
     return zlib.compress(sparse.encode() + b"\n" + _to_planes(numbers))
 
 
-def unpack_rows(packed: bytes) -> list[Row]:
+def unpack_rows(packed: bytes) -> list[ResultRow]:
     """The inverse of `pack_rows`."""
     sparse, _, planes = zlib.decompress(packed).partition(b"\n")
     numbers = _from_planes(planes)
@@ -106,7 +106,9 @@ def unpack_rows(packed: bytes) -> list[Row]:
     failures: list[tuple[tuple[int, float], ...]] = [()] * size
     for index, pairs in json.loads(sparse):
         failures[index] = tuple(map(tuple, pairs))
-    return list(map(Row._make, zip(tests, traits, *columns[3:], coverage, failures, strict=True)))
+    return list(
+        map(ResultRow._make, zip(tests, traits, *columns[3:], coverage, failures, strict=True))
+    )
 
 
 def _differences(numbers: Sequence[int]) -> list[int]:

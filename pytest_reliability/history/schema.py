@@ -41,7 +41,7 @@ CREATE TABLE symptoms (                 -- one test failing in one way
     failure BLOB NOT NULL,              -- raw material as JSON, so that it can be regrouped
     UNIQUE (test, signature)
 );
-CREATE TABLE journal (                  -- a packing.Row for each attempt, committed as it ends
+CREATE TABLE journal (                  -- a ResultRow for each attempt, committed as it ends
     id INTEGER PRIMARY KEY,
     run INTEGER NOT NULL,
     test INTEGER NOT NULL,

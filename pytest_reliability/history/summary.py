@@ -13,7 +13,7 @@ from collections.abc import Iterable, Iterator
 from pytest_reliability.history import tables
 from pytest_reliability.history.database import Database
 from pytest_reliability.history.packing import (
-    Row,
+    ResultRow,
     pack_bitmap,
     pack_ids,
     pack_rows,
@@ -31,10 +31,10 @@ def seal(database: Database) -> None:
     if not database.execute("SELECT 1 FROM outcomes").fetchone():
         rebuild(database)  # the store is new, or its summaries are those of format 1
     summariser = _Summariser(database)
-    journal: dict[int, list[Row]] = defaultdict(list)
+    journal: dict[int, list[ResultRow]] = defaultdict(list)
     for _, run, *numbers, text in database.execute("SELECT * FROM journal ORDER BY id"):
         failures = tuple(map(tuple, json.loads(text))) if text else ()
-        journal[run].append(Row._make((*numbers, failures)))
+        journal[run].append(ResultRow._make((*numbers, failures)))
     database.execute("DELETE FROM journal")
     order = "SELECT started, uuid FROM runs WHERE id = ?"
     for run in sorted(journal, key=lambda run: database.execute(order, (run,)).fetchone()):
@@ -64,13 +64,13 @@ def forget(database: Database) -> None:
         database.execute(f"DELETE FROM {table}")
 
 
-def changes(database: Database, campaign: float) -> Iterator[tuple[int, list[Row]]]:
+def changes(database: Database, campaign: float) -> Iterator[tuple[int, list[ResultRow]]]:
     """Runs with those of their results that differ from the same test's last, oldest first."""
     query = "SELECT run, results FROM changes WHERE campaign = ? ORDER BY id"
     return ((run, unpack_rows(packed)) for run, packed in database.execute(query, (campaign,)))
 
 
-def _state(row: Row) -> _State:
+def _state(row: ResultRow) -> _State:
     return row.traits, row.outcome, tuple(sorted(dict(row.failures))) if row.failures else ()
 
 
@@ -87,7 +87,7 @@ class _Summariser:
         self._runs = tables.runs(database)
         self._set_aside = runs_set_aside(tables.rulings(database))
 
-    def add(self, run: int, rows: list[Row]) -> None:
+    def add(self, run: int, rows: list[ResultRow]) -> None:
         self._add_outcomes(run, rows)
         if self._runs[run].uuid in self._set_aside:
             return
@@ -109,7 +109,7 @@ class _Summariser:
             }
         return self._states[scope]
 
-    def _add_changes(self, campaign: float, run: int, rows: list[Row]) -> None:
+    def _add_changes(self, campaign: float, run: int, rows: list[ResultRow]) -> None:
         states = self._last_states(campaign, run)
         changed = []
         repeats: dict[int, list[int]] = defaultdict(list)
@@ -129,7 +129,7 @@ class _Summariser:
             [(campaign, run, traits, len(all_), sum(all_)) for traits, all_ in repeats.items()],
         )
 
-    def _add_outcomes(self, run: int, rows: list[Row]) -> None:
+    def _add_outcomes(self, run: int, rows: list[ResultRow]) -> None:
         execute, passing = self._database.execute, Outcome.PASSED.value
         earlier = execute("SELECT passed, failed FROM outcomes WHERE run = ?", (run,)).fetchone()
         passed = (row.test for row in rows if row.outcome == passing)

@@ -10,7 +10,7 @@ from typing import Any
 
 from pytest_reliability.history.database import Database
 from pytest_reliability.history.packing import (
-    Row,
+    ResultRow,
     pack_ids,
     pack_rows,
     pack_text,
@@ -119,13 +119,13 @@ def plan(database: Database, run: int) -> tuple[set[int], dict[str, str]]:
     return (unpack_ids(found[0]), json.loads(unpack_text(found[1]))) if found else (set(), {})
 
 
-def add_rows(database: Database, run: int, results: list[Row]) -> int:
+def add_rows(database: Database, run: int, results: list[ResultRow]) -> int:
     """Append results to a run's packed ones, and give the new segment's id."""
     values = (run, size(database, run), len(results), pack_rows(results))
     return _insert(database, "segments VALUES (NULL, ?, ?, ?, ?)", values)
 
 
-def rows(database: Database, run: int) -> list[Row]:
+def rows(database: Database, run: int) -> list[ResultRow]:
     """A run's packed results, in the order they ended."""
     query = "SELECT results FROM segments WHERE run = ? ORDER BY position"
     return [row for (packed,) in database.execute(query, (run,)) for row in unpack_rows(packed)]

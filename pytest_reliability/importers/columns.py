@@ -13,6 +13,7 @@ from pytest_reliability.importers.date_column import (
     holds_dates,
     refuse_other_dates,
 )
+from pytest_reliability.importers.header_row import columns_named, is_value
 from pytest_reliability.importers.headers import (
     EXPOSURE_ROLES,
     TIME_OR_GAP,
@@ -20,7 +21,6 @@ from pytest_reliability.importers.headers import (
     Column,
     may_date_a_discovery,
 )
-from pytest_reliability.importers.layout import columns_named, is_value
 from pytest_reliability.importers.numbers import is_number, to_number
 from pytest_reliability.importers.table import Formula, Row, Table, listed
 

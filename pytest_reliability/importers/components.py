@@ -11,14 +11,14 @@ from pathlib import Path
 
 from pytest_reliability.errors import ReliabilityError
 from pytest_reliability.failure_data import FailureData
+from pytest_reliability.importers.files.opening import open_table
+from pytest_reliability.importers.header_row import same_name
 from pytest_reliability.importers.headers import Column, describe
-from pytest_reliability.importers.layout import same_name
 from pytest_reliability.importers.limits import HEADER_ROWS
 from pytest_reliability.importers.numbers import read_number, under_decimal_mark
 from pytest_reliability.importers.options import ReadOptions
 from pytest_reliability.importers.reading import read
-from pytest_reliability.importers.records import NO_COMPONENT
-from pytest_reliability.importers.source import open_table
+from pytest_reliability.importers.row_values import NO_COMPONENT
 from pytest_reliability.importers.table import Row, listed, plain, quoted
 from pytest_reliability.phrases import count
 

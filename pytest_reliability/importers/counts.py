@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from pytest_reliability.importers.headers import Column, has_counts
 from pytest_reliability.importers.limits import MAX_FAULTS
-from pytest_reliability.importers.records import Record, by_component
+from pytest_reliability.importers.row_values import Record, by_component
 from pytest_reliability.importers.table import Table
 
 

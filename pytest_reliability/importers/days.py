@@ -9,7 +9,7 @@ from datetime import date, datetime, time, timedelta
 from itertools import pairwise
 
 from pytest_reliability.importers.headers import Column, has_counts
-from pytest_reliability.importers.records import Record
+from pytest_reliability.importers.row_values import Record
 from pytest_reliability.importers.table import Table
 
 #: Below this many days, daily counts are too coarse, and times of day are used if there are any.

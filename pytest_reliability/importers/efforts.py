@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from pytest_reliability.errors import ReliabilityError
+from pytest_reliability.importers.header_row import columns_named
 from pytest_reliability.importers.headers import TIME_OR_GAP, Column, has_counts
-from pytest_reliability.importers.layout import columns_named
 from pytest_reliability.importers.numbers import is_number, read_number, under_decimal_mark
 from pytest_reliability.importers.options import ReadOptions
 from pytest_reliability.importers.table import Row, Table

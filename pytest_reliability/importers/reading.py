@@ -11,21 +11,21 @@ from functools import partial
 
 from pytest_reliability.errors import ReliabilityError
 from pytest_reliability.failure_data import FailureData
-from pytest_reliability.importers import clock, limits, series
+from pytest_reliability.importers import assembling, limits, times
 from pytest_reliability.importers.columns import choose_columns
 from pytest_reliability.importers.counts import set_counts
 from pytest_reliability.importers.date_column import check_unknown_date
 from pytest_reliability.importers.dates import looks_like_date, read_dates
 from pytest_reliability.importers.days import Calendar, set_days
 from pytest_reliability.importers.efforts import read_efforts
+from pytest_reliability.importers.files.opening import open_table
+from pytest_reliability.importers.header_row import check_widths, find_table, header_score
 from pytest_reliability.importers.headers import Clock, Column, has_counts
-from pytest_reliability.importers.layout import check_widths, find_table, header_score
 from pytest_reliability.importers.notes import describe_end, describe_reading
 from pytest_reliability.importers.numbers import under_decimal_mark
 from pytest_reliability.importers.options import ReadOptions
-from pytest_reliability.importers.records import Record, by_component, read_records
+from pytest_reliability.importers.row_values import Record, by_component, read_records
 from pytest_reliability.importers.selection import select_rows
-from pytest_reliability.importers.source import open_table
 from pytest_reliability.importers.table import Row, Table
 
 
@@ -82,19 +82,19 @@ def _interpret(
             "the data is not dated, so leave out --since and give --until as a number"
         )
     else:
-        notes += clock.settle_time_or_gap(table, records, columns)
-        if clock.is_newest_first(records, every_column):
+        notes += times.settle_time_or_gap(table, records, columns)
+        if times.is_newest_first(records, every_column):
             records.reverse()
             notes.append("The newest row comes first.")
-        shared = clock.shares_one_clock(records, columns)
+        shared = times.shares_one_clock(records, columns)
         for group in [records] if shared else by_component(records).values():
-            clock.set_times(table, group, columns)
+            times.set_times(table, group, columns)
         notes += set_counts(table, records, columns)
-        notes += clock.start_at_first_period(records, columns)
-        clock.check_not_dates(table, records, columns)
-        shared = shared or clock.is_sorted_by_component(records, columns)
+        notes += times.start_at_first_period(records, columns)
+        times.check_not_dates(table, records, columns)
+        shared = shared or times.is_sorted_by_component(records, columns)
     if "coverage" in columns:
-        notes.append(series.settle_coverage(records, columns["coverage"]))
+        notes.append(assembling.settle_coverage(records, columns["coverage"]))
     whole, parts = _assemble(table, records, columns, calendar, shared, notes)
 
     efforts, flaws = read_efforts(table, [r.row for r in records], columns, every_column, options)
@@ -156,7 +156,9 @@ def _assemble(
     end = max(calendar.end if calendar else 0.0, *(record.values["time"] for record in records))
     daily = calendar is not None and calendar.daily
     edges = (
-        tuple(map(float, range(1, int(end) + 1))) if daily else series.edges_of(records, counted)
+        tuple(map(float, range(1, int(end) + 1)))
+        if daily
+        else assembling.edges_of(records, counted)
     )
     groups = dict(sorted(by_component(records).items())) if "component" in columns else {}
     if len(groups) > limits.MAX_COMPONENTS or (
@@ -171,21 +173,23 @@ def _assemble(
             raise table.error(f"{problem}; merge some")
         notes.append(f"They are not told apart, as {problem}.")
         groups = {}
-    whole = series.to_series(records, edges, end, unit)
-    if len(groups) > 1 and not series.is_coverage_of_whole(records):
+    whole = assembling.to_series(records, edges, end, unit)
+    if len(groups) > 1 and not assembling.is_coverage_of_whole(records):
         whole = replace(whole, coverage=())
     if shared:
-        parts = {name: series.to_series(group, edges, end, unit) for name, group in groups.items()}
+        parts = {
+            name: assembling.to_series(group, edges, end, unit) for name, group in groups.items()
+        }
         return replace(whole, components=parts), parts
     parts = {
-        name: series.to_series(g, series.edges_of(g, counted), g[-1].values["time"], unit)
+        name: assembling.to_series(g, assembling.edges_of(g, counted), g[-1].values["time"], unit)
         for name, g in groups.items()
     }
     is_effort = exposure is not None and exposure.rank not in (Clock.TIME, Clock.PERIOD)
     if not is_effort and all((part.end, part.edges) == (end, edges) for part in parts.values()):
         return replace(whole, components=parts), parts
     notes.append("Each component has its own effort; the effort of the whole is their sum.")
-    return series.pooled(list(parts.values())), parts
+    return assembling.pooled(list(parts.values())), parts
 
 
 def _unit(columns: Mapping[str, Column]) -> str:

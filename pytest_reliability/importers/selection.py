@@ -9,8 +9,8 @@ from fnmatch import fnmatchcase
 from functools import cache
 
 from pytest_reliability.importers import trackers
+from pytest_reliability.importers.header_row import same_name
 from pytest_reliability.importers.headers import Column, words_of
-from pytest_reliability.importers.layout import same_name
 from pytest_reliability.importers.options import ReadOptions
 from pytest_reliability.importers.table import Row, Table, listed, plain, quoted, values_in
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from pytest_reliability.past.log import FileChange
 from pytest_reliability.past.outline import (
     MODULE,
-    Section,
+    CodeSection,
     by_name,
     code_lines,
     essence,
@@ -94,7 +94,7 @@ class ChangeReader:
         self._objects = objects
         self.role = lru_cache(maxsize=1 << 14)(roles.of)
         #: The version of each file that was seen last: its id, its size and its sections.
-        self._latest: dict[str, tuple[str, int, list[Section]]] = {}
+        self._latest: dict[str, tuple[str, int, list[CodeSection]]] = {}
         self._cached = 0
         self._foreseen: dict[str, str] = {}
 
@@ -198,7 +198,7 @@ class ChangeReader:
                 if old is None or new is None or (old != new and form(old) != form(new)):
                     yield _Edit(Place(file.path, name), old, new)
 
-    def outline(self, path: str, blob: str) -> list[Section]:
+    def outline(self, path: str, blob: str) -> list[CodeSection]:
         """The sections of one version of a file. Empty if there is no such file or it is huge."""
         if not blob:
             return []
@@ -213,7 +213,7 @@ class ChangeReader:
         return sections
 
 
-def _apart(sections: list[Section], others: list[Section]) -> dict[str, str]:
+def _apart(sections: list[CodeSection], others: list[CodeSection]) -> dict[str, str]:
     return by_name(filterfalse(set(others).__contains__, sections))
 
 

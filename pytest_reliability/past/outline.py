@@ -34,7 +34,7 @@ _LAYOUT = str.maketrans("", "", " \t\n(),\\")
 _Classes = tuple[tuple[int, str], ...]
 
 
-class Section(NamedTuple):
+class CodeSection(NamedTuple):
     """A function with its inner functions, a class without its methods, or what lies between."""
 
     #: Qualified, or MODULE.
@@ -44,7 +44,7 @@ class Section(NamedTuple):
     inside: _Classes
 
 
-def outline(source: str, similar: Sequence[Section] = ()) -> list[Section]:
+def outline(source: str, similar: Sequence[CodeSection] = ()) -> list[CodeSection]:
     """The sections of a file, in order.
 
     ``similar`` are those of another version of it. Only the text that differs is then searched.
@@ -53,7 +53,7 @@ def outline(source: str, similar: Sequence[Section] = ()) -> list[Section]:
     return (_revised(source, similar) if similar else []) or _sections(source, ())
 
 
-def by_name(sections: Iterable[Section]) -> dict[str, str]:
+def by_name(sections: Iterable[CodeSection]) -> dict[str, str]:
     """The text of each name, such as that of a property's getter and setter together."""
     texts: dict[str, str] = {}
     for name, text, _ in sections:
@@ -61,9 +61,9 @@ def by_name(sections: Iterable[Section]) -> dict[str, str]:
     return texts
 
 
-def _revised(source: str, old: Sequence[Section]) -> list[Section]:
+def _revised(source: str, old: Sequence[CodeSection]) -> list[CodeSection]:
     """Empty if an edit changes what the sections after it are, as a new class does."""
-    new: list[Section] = []
+    new: list[CodeSection] = []
     at = number = 0
     while at < len(source):
         first = number
@@ -95,10 +95,10 @@ def _revised(source: str, old: Sequence[Section]) -> list[Section]:
     return new
 
 
-def _sections(text: str, inside: _Classes) -> list[Section]:
+def _sections(text: str, inside: _Classes) -> list[CodeSection]:
     starts = [*_starts(_without_long_strings(text), inside), (len(text), MODULE, ())]
     return [
-        Section(name, text[start:end], classes)
+        CodeSection(name, text[start:end], classes)
         for (start, name, classes), (end, _, _) in pairwise(starts)
         if start < end
     ]

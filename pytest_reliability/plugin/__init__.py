@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import pytest
 
-from pytest_reliability.plugin import esg_tests, options
+from pytest_reliability.plugin import esg_hooks, options
 
 
 def pytest_addoption(parser: pytest.Parser, pluginmanager: pytest.PytestPluginManager) -> None:
     options.declare(parser)
-    pluginmanager.register(esg_tests, "reliability-esg")
+    pluginmanager.register(esg_hooks, "reliability-esg")
 
 
 @pytest.hookimpl(tryfirst=True)

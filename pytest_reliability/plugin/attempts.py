@@ -9,7 +9,7 @@ import pytest
 
 from pytest_reliability.capture.capturing import failure_from_text
 from pytest_reliability.history.records import PHASES, Outcome, Result, Sighting
-from pytest_reliability.plugin.esg_tests import failure_details, is_setup_error
+from pytest_reliability.plugin.esg_hooks import failure_details, is_setup_error
 from pytest_reliability.plugin.isolation.mocks import isolated
 from pytest_reliability.plugin.observer import Note, sighting_of
 

@@ -16,15 +16,15 @@ from pytest_reliability.capture.failure import Failure
 from pytest_reliability.capture.internals import fallbacks
 from pytest_reliability.grouping.identity import signature
 from pytest_reliability.plugin.coverage import Measurement
-from pytest_reliability.plugin.definitions import Definitions, is_product_test
-from pytest_reliability.plugin.esg_tests import sequence_facts, sequence_fault, sequence_model
+from pytest_reliability.plugin.describing.definitions import Definitions, is_product_test
+from pytest_reliability.plugin.describing.traits import Traits, marked
+from pytest_reliability.plugin.esg_hooks import sequence_facts, sequence_fault, sequence_model
 from pytest_reliability.plugin.isolation import clock
 from pytest_reliability.plugin.isolation.guard import Guard
 from pytest_reliability.plugin.isolation.mocks import isolated, untraced
 from pytest_reliability.plugin.options import Options
 from pytest_reliability.plugin.order.ordering import Ordering
 from pytest_reliability.plugin.root import Project
-from pytest_reliability.plugin.traits import Traits, marked
 
 #: The attribute of a report that holds our Note.
 NOTE = "_reliability"

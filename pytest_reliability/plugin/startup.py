@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 import pytest
 
 from pytest_reliability.plugin import options
+from pytest_reliability.plugin.ending import Ending
 from pytest_reliability.plugin.isolation.guard import Guard
-from pytest_reliability.plugin.verdict import Verdict
 from pytest_reliability.sources.search_path import own_imports
 
 if TYPE_CHECKING:
-    from pytest_reliability.plugin.recording import Recording
+    from pytest_reliability.plugin.session import RecordedSession
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class _Prepared:
     options: options.Options
     guard: Guard
     #: None if it could not be loaded.
-    recording: Recording | None
+    recording: RecordedSession | None
 
 
 _PREPARED = pytest.StashKey[_Prepared]()
@@ -35,15 +35,15 @@ def prepare(config: pytest.Config) -> None:
     chosen, guard, recording = options.read(config), Guard(), None
     with guard:
         with own_imports(config.rootpath):
-            from pytest_reliability.plugin.analyst import Analyst
+            from pytest_reliability.plugin.isolation.analyst import Analyst
         analyst = Analyst(config.rootpath)
         config.add_cleanup(analyst.close)
         # First of all: it takes longer to load than a small suite takes to run.
         if "PYTEST_XDIST_WORKER" not in os.environ:
             analyst.start()
         with own_imports(config.rootpath):
-            from pytest_reliability.plugin.recording import Recording
-        recording = Recording(config, chosen, analyst, guard)
+            from pytest_reliability.plugin.session import RecordedSession
+        recording = RecordedSession(config, chosen, analyst, guard)
     config.stash[_PREPARED] = _Prepared(chosen, guard, recording)
 
 
@@ -55,5 +55,5 @@ def start(session: pytest.Session) -> None:
         with prepared.guard:
             conclude = prepared.recording.start(session)
     if not hasattr(session.config, "workerinput"):
-        verdict = Verdict(prepared.options, prepared.guard, conclude)
+        verdict = Ending(prepared.options, prepared.guard, conclude)
         session.config.pluginmanager.register(verdict, "reliability-verdict")

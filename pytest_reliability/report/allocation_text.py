@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from pytest_reliability.allocation.plan import CONFIDENCE, OUTLIER, Allocation, Share
 from pytest_reliability.allocation.replay import Replay
 from pytest_reliability.phrases import about, amount, count, number, printable, rough
-from pytest_reliability.report.text import clipped, columns
+from pytest_reliability.report.plain_text import clipped, columns
 
 #: A long plan lists the components with at least this share, and folds the others.
 _LEAST_SHARE = 0.02

@@ -13,7 +13,7 @@ from pytest_reliability.forecast.backtest import (
     summarize_textbook,
 )
 from pytest_reliability.phrases import amount, count, number, printable, span
-from pytest_reliability.report.text import columns
+from pytest_reliability.report.plain_text import columns
 
 _WIDTH = 88
 #: Fewer cases than this say little about how often an interval holds.

@@ -7,7 +7,7 @@ from typing import Any
 
 from pytest_reliability.evidence.project import ProjectEvidence
 from pytest_reliability.evidence.run_list import ListedRun
-from pytest_reliability.forecast.document.project import (
+from pytest_reliability.forecast.document.runs import (
     excused_keys,
     fault_keys,
     moment,
@@ -15,9 +15,9 @@ from pytest_reliability.forecast.document.project import (
 )
 from pytest_reliability.history.records import Ruling, in_force
 from pytest_reliability.phrases import number, printable
+from pytest_reliability.report.plain_text import columns
 from pytest_reliability.report.project_wording import OWNERS
 from pytest_reliability.report.tables import STATES
-from pytest_reliability.report.text import columns
 
 Rows = list[dict[str, Any]]
 

@@ -20,7 +20,7 @@ from pytest_reliability.report import (
     tables,
     wording,
 )
-from pytest_reliability.report.text import clipped
+from pytest_reliability.report.plain_text import clipped
 
 #: Bytes. A comment on GitHub holds 65,536 characters; this leaves room for a few of the user's.
 _LIMIT = 60_000
@@ -135,7 +135,7 @@ def _more(things: Sequence[object]) -> list[str]:
     return [f"And {number(len(things) - _ROWS)} more."] if len(things) > _ROWS else []
 
 
-def _table(table: tables.Table) -> list[str]:
+def _table(table: tables.TextTable) -> list[str]:
     header, *rows = (
         [_prose(clipped(cell, _NAME)).replace("|", r"\|") for cell in row]
         for row in (table.header, *table.rows[:_ROWS])

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from pytest_reliability.forecast.analysis import Analysis
-from pytest_reliability.forecast.hotspots import Hotspot
-from pytest_reliability.forecast.outlook import AtRelease, Outlook
+from pytest_reliability.forecast.past.hotspots import Hotspot
+from pytest_reliability.forecast.past.outlook import AtRelease, Outlook
 from pytest_reliability.phrases import about, count, number, rough
-from pytest_reliability.report.tables import Table
+from pytest_reliability.report.tables import TextTable
 from pytest_reliability.report.wording import interval
 
 _HOTSPOTS_NAMED = 3
@@ -59,9 +59,9 @@ def place(hotspot: Hotspot) -> str:
     return f"{hotspot.path}::{hotspot.name}" if hotspot.name else hotspot.path
 
 
-def faults(outlook: Outlook) -> Table:
+def faults(outlook: Outlook) -> TextTable:
     """The fixes, oldest first."""
-    return Table(
+    return TextTable(
         ("Date", "Commit", "Verified", "Title"),
         tuple(
             (str(fault.date), fault.commit[:10], "yes" if fault.verified else "-", fault.title)
@@ -71,7 +71,7 @@ def faults(outlook: Outlook) -> Table:
     )
 
 
-def releases(outlook: Outlook) -> Table:
+def releases(outlook: Outlook) -> TextTable:
     """The forecast at each of the latest releases, beside what then came."""
 
     def row(release: AtRelease) -> tuple[str, ...]:
@@ -85,13 +85,13 @@ def releases(outlook: Outlook) -> Table:
         )
 
     header = ("Release", "Date", "Expected", "Range", "Then found")
-    return Table(header, tuple(map(row, outlook.releases)), "<<>>>")
+    return TextTable(header, tuple(map(row, outlook.releases)), "<<>>>")
 
 
-def hotspots(outlook: Outlook, most: int) -> Table:
+def hotspots(outlook: Outlook, most: int) -> TextTable:
     """The likeliest places."""
     rows = tuple((place(h), number(h.lines), number(h.fixes)) for h in outlook.hotspots[:most])
-    return Table(("Function", "Lines", "Past fixes"), rows, "<>>")
+    return TextTable(("Function", "Lines", "Past fixes"), rows, "<>>")
 
 
 def _year(outlook: Outlook) -> str:

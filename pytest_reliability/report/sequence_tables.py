@@ -5,10 +5,10 @@ from __future__ import annotations
 from pytest_reliability.forecast.findings import SequenceAnalysis
 from pytest_reliability.phrases import about, count, number
 from pytest_reliability.report import wording
-from pytest_reliability.report.tables import Table
+from pytest_reliability.report.tables import TextTable
 
 
-def lengths(analysis: SequenceAnalysis) -> Table:
+def lengths(analysis: SequenceAnalysis) -> TextTable:
     """Belli's table. The fault columns but "Additional" count all lengths so far."""
     rows, by_ces, by_fces = [], 0, 0
     for row in analysis.evidence.lengths:
@@ -17,7 +17,7 @@ def lengths(analysis: SequenceAnalysis) -> Table:
         counts = (row.length, row.tests, by_ces, by_fces, by_ces + by_fces)
         rows.append((*map(number, counts), f"+{new}", f"{new / row.tests:.2g}"))
     header = ("Length", "Tests", "By CES", "By FCES", "Faults", "Additional", "Per test")
-    return Table(header, tuple(rows), ">>>>>>>")
+    return TextTable(header, tuple(rows), ">>>>>>>")
 
 
 def sequence_notes(analysis: SequenceAnalysis) -> list[str]:

@@ -17,7 +17,7 @@ STATES = {"open": "open", "not-rerun": "open, not run since", "fixed": "fixed"}
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """Cells are plain text, with users' text unescaped."""
 
     header: tuple[str, ...]
@@ -26,13 +26,13 @@ class Table:
     align: str
 
 
-def models(analysis: Analysis) -> Table:
+def models(analysis: Analysis) -> TextTable:
     """Every model's own estimate."""
     named = [(fit.name, fit) for fit in analysis.fits]
     named += [
         (f"{fit.name} ({axis.against})", fit) for axis in analysis.efficiency for fit in axis.fits
     ]
-    return Table(
+    return TextTable(
         ("Model", "Status", "New faults", "Total", "AIC", "Fit p", "Details"),
         tuple(
             (
@@ -57,9 +57,9 @@ MODELS_KEY = (
 )
 
 
-def faults(listed: Sequence[Fault]) -> Table:
+def faults(listed: Sequence[Fault]) -> TextTable:
     """Faults, without their tests."""
-    return Table(
+    return TextTable(
         ("Id", "Tests", "State", "First seen", "Fault"),
         tuple(
             (fault.id, number(len(fault.tests)), state(fault), first_seen(fault), fault.title)
@@ -81,9 +81,9 @@ def first_seen(fault: Fault) -> str:
     return f"{moment} at {fault.first_commit[:7]}" if fault.first_commit else moment
 
 
-def components(parts: Sequence[Component]) -> Table:
+def components(parts: Sequence[Component]) -> TextTable:
     """What each component's tests found."""
-    return Table(
+    return TextTable(
         ("Component", "Tests", "Faults", "Lines", "Least covered"),
         tuple(
             (

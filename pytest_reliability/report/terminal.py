@@ -17,7 +17,7 @@ from pytest_reliability.report import (
     tables,
     wording,
 )
-from pytest_reliability.report.text import clipped, columns
+from pytest_reliability.report.plain_text import clipped, columns
 
 _LABEL = 15
 _FAULTS_SHOWN = 3
@@ -158,6 +158,6 @@ class _Page:
                 yield from ("", title, *(f"  {printable(name)}" for name in names))
 
 
-def _table(table: tables.Table) -> list[str]:
+def _table(table: tables.TextTable) -> list[str]:
     rows = [[printable(cell) for cell in row] for row in (table.header, *table.rows)]
     return [f"  {line}" for line in columns(rows, table.align)]

@@ -10,19 +10,19 @@ from typing import Any, Protocol
 from pytest_reliability.errors import ReliabilityError
 
 
-class Result(Protocol):
+class Reportable(Protocol):
     """What a command computes."""
 
     def to_dict(self) -> Mapping[str, Any]:
         """The result in plain JSON values."""
 
 
-def as_json(result: Result) -> str:
+def as_json(result: Reportable) -> str:
     """Strict JSON in ASCII."""
     return json.dumps(result.to_dict(), indent=2, allow_nan=False)
 
 
-def as_html(result: Result) -> str:
+def as_html(result: Reportable) -> str:
     """One self-contained page."""
     from pytest_reliability.report.html import render  # loads the template engine
 

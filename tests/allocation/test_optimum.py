@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.special import expit
 
+from pytest_reliability.allocation.budget import next_step
 from pytest_reliability.allocation.optimum import best_split, share_out
-from pytest_reliability.allocation.split import next_step
 
 
 def s_curves(rng, count, reach):

@@ -11,9 +11,9 @@ import pytest
 
 from pytest_reliability import FailureData, ReliabilityError, analyze
 from pytest_reliability.cli import main
-from pytest_reliability.forecast import curve_grid, series
 from pytest_reliability.forecast.backtest import backtest
 from pytest_reliability.forecast.predict import predict
+from pytest_reliability.forecast.series import curve_grid, scenarios
 from pytest_reliability.models.catalogue import DUANE, GROWTH_MODELS
 from pytest_reliability.report.writing import as_html
 
@@ -86,6 +86,6 @@ def test_a_model_in_the_catalogue_reaches_the_headline(monkeypatch):
     data = FailureData(100, tuple(float(n * n) for n in range(11)))
     assert {model.name for model in GROWTH_MODELS} <= set(curve_grid.curve_grid().names)
     grid = curve_grid.CurveGrid((*GROWTH_MODELS, replace(DUANE, name="new")))
-    monkeypatch.setattr(series, "curve_grid", lambda: grid)
+    monkeypatch.setattr(scenarios, "curve_grid", lambda: grid)
     weights = predict(data, 100).weights
     assert weights["new"] == pytest.approx(weights["duane"])

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from pytest_reliability.errors import ReliabilityError
-from pytest_reliability.forecast.stopping import StopRule
+from pytest_reliability.forecast.runs.stop_rule import StopRule
 
 
 def run_length(tests, target=1, confidence=0.9):

@@ -8,7 +8,7 @@ from pytest_reliability.history import packing
 seeded = settings(derandomize=True, deadline=None, max_examples=50, database=None)
 ids = st.integers(1, 2**40)
 rows = st.builds(
-    packing.Row,
+    packing.ResultRow,
     test=ids,
     traits=ids,
     outcome=st.integers(0, 3),

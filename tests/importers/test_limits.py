@@ -10,7 +10,7 @@ import pytest
 
 from pytest_reliability.errors import ReliabilityError
 from pytest_reliability.importers import limits, read_failures
-from pytest_reliability.importers import workbook as workbooks
+from pytest_reliability.importers.files import workbook as workbooks
 
 pytest.importorskip("resource")
 

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from pytest_reliability.forecast.past.residual import residual
 from pytest_reliability.forecast.predict import Forecast
-from pytest_reliability.forecast.residual import residual
 
 
 def test_a_green_suite_is_forecast_from_its_past(living):

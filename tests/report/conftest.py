@@ -117,7 +117,7 @@ def analysis_of():
     from pytest_reliability.evidence.components import Component
     from pytest_reliability.evidence.project import Fault, ProjectEvidence, RunSummary
     from pytest_reliability.failure_data import Batch, FailureData
-    from pytest_reliability.forecast.project import analyze_project
+    from pytest_reliability.forecast.analyze_project import analyze_project
     from pytest_reliability.settings import Question
 
     def stream(batches):

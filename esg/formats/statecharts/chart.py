@@ -16,21 +16,21 @@ ELSE = "else"
 
 
 @dataclass(eq=False)
-class State:
+class ChartState:
     """A state, or with `pseudo` a point that is only passed: an initial dot or a choice."""
 
     name: str
-    parent: State | None
+    parent: ChartState | None
     line: int | None
     final: bool = False
     pseudo: bool = False
     #: Where entering this state leads. By default it is the first of the states inside.
-    initial: State | None = None
+    initial: ChartState | None = None
     transitions: list[Transition] = field(default_factory=list)
     on_entry: list[str] = field(default_factory=list)
     on_exit: list[str] = field(default_factory=list)
 
-    def lineage(self) -> list[State]:
+    def lineage(self) -> list[ChartState]:
         """The state and those around it, innermost first."""
         return [self, *(self.parent.lineage() if self.parent else [])]
 
@@ -44,7 +44,7 @@ class Transition:
         forbidden: It only keeps an outer state's transition for this event from being taken.
     """
 
-    target: State | None
+    target: ChartState | None
     line: int | None
     event: str = ""
     guard: str = ""
@@ -63,7 +63,9 @@ def variable_for(condition: str) -> str:
     return name if name.isidentifier() and _parses(name, as_guard=True) else f"guard_{name}"
 
 
-def labelled(label: str, target: State | None, line: int | None, context: Context) -> Transition:
+def labelled(
+    label: str, target: ChartState | None, line: int | None, context: Context
+) -> Transition:
     """The transition of a UML label: event [guard] / actions."""
     if len(label) > limits.LABEL_CHARACTERS:
         raise over_limit("characters in a label", limits.LABEL_CHARACTERS, line)
@@ -96,18 +98,18 @@ class Chart:
     """
 
     def __init__(self, *, ordered: bool) -> None:
-        self.root = State("", None, None)
-        self.states: list[State] = []
+        self.root = ChartState("", None, None)
+        self.states: list[ChartState] = []
         self.setup: list[Script] = []
         self._ordered = ordered
 
-    def add(self, name: str, parent: State, line: int | None) -> State:
+    def add(self, name: str, parent: ChartState, line: int | None) -> ChartState:
         check_name(name, line)
         if len(self.states) >= limits.NODES:
             raise over_limit("states", limits.NODES, line)
         if len(parent.lineage()) > limits.NESTING:
             raise over_limit("levels of nested states", limits.NESTING, line)
-        self.states.append(State(name, parent, line))
+        self.states.append(ChartState(name, parent, line))
         return self.states[-1]
 
     def machine(self, context: Context) -> Machine:
@@ -159,18 +161,18 @@ class Chart:
         )
         return machine
 
-    def _start(self, name: str | None) -> State:
+    def _start(self, name: str | None) -> ChartState:
         found = [state for state in self.states if state.name == name] if name else [self.root]
         if len(found) != 1:
             raise ReadError(f"the start {shown(name)} must name one state, and names {len(found)}")
         return found[0]
 
-    def _is_passed(self, state: State) -> bool:
+    def _is_passed(self, state: ChartState) -> bool:
         """Whether the application may have left a state before it can be checked."""
         targets = [t.target for _, t, _ in self._ways_out(state) if t.target and not t.event]
         return state.pseudo or any(not (target.pseudo and target.final) for target in targets)
 
-    def _ways_out(self, state: State) -> Iterator[tuple[State, Transition, str]]:
+    def _ways_out(self, state: ChartState) -> Iterator[tuple[ChartState, Transition, str]]:
         """Each transition that may leave an innermost state, with its source and full guard."""
         passed = state.pseudo and not state.final
         sources = [state] if passed else state.lineage()
@@ -182,7 +184,7 @@ class Chart:
             for transition in source.transitions
             if not transition.on_done or (state.final and source is state.parent)
         ]
-        rivals: dict[str, list[tuple[State, Transition]]] = {}
+        rivals: dict[str, list[tuple[ChartState, Transition]]] = {}
         for source, transition in found:
             rivals.setdefault(transition.event, []).append((source, transition))
         for source, transition in found:
@@ -202,8 +204,8 @@ class Chart:
                 yield source, transition, " && ".join(filter(None, parts))
 
     def _follow(
-        self, state: State, source: State, transition: Transition
-    ) -> tuple[State, list[str]]:
+        self, state: ChartState, source: ChartState, transition: Transition
+    ) -> tuple[ChartState, list[str]]:
         """The innermost state that a transition leads to, and the actions on the way, in order."""
         if transition.target is None:
             return state, list(transition.actions)
@@ -212,8 +214,8 @@ class Chart:
         return self._settle(list(around), transition.target, (*left, *transition.actions))
 
     def _settle(
-        self, inside: list[State], target: State, actions: tuple[str, ...]
-    ) -> tuple[State, list[str]]:
+        self, inside: list[ChartState], target: ChartState, actions: tuple[str, ...]
+    ) -> tuple[ChartState, list[str]]:
         """Enter a state, then go on to the initial ones for as long as there is no choice."""
         done = list(actions)
         for _ in range(2 * limits.NESTING + 2):

@@ -4,7 +4,7 @@ import re
 
 from esg.arcs import ENTRY, EXIT
 from esg.errors import ReadError
-from esg.formats.dot_syntax import Edge, Node
+from esg.formats.dot_syntax import DotEdge, DotNode
 from esg.formats.draft import Context
 from esg.formats.statecharts.chart import Chart, labelled
 from esg.machine.elements import Machine
@@ -13,7 +13,7 @@ _DOT_SHAPES = ("point", "none", "plaintext", "plain", "Mdiamond")
 _START = re.compile(r"_*(start|init|initial|begin|entry)_*\d*", re.IGNORECASE)
 
 
-def is_state_machine(names: dict[str, str], edges: list[Edge]) -> bool:
+def is_state_machine(names: dict[str, str], edges: list[DotEdge]) -> bool:
     """With brackets, every edge between other nodes must name an event. Without them, any may."""
     brackets = {key for key, name in names.items() if name in (ENTRY, EXIT)}
     inner = [edge for edge in edges if brackets.isdisjoint((edge.source, edge.target))]
@@ -24,7 +24,7 @@ def is_state_machine(names: dict[str, str], edges: list[Edge]) -> bool:
 
 
 def read(
-    nodes: dict[str, Node], names: dict[str, str], edges: list[Edge], context: Context
+    nodes: dict[str, DotNode], names: dict[str, str], edges: list[DotEdge], context: Context
 ) -> Machine:
     """`names` has the text of each node, and the edges' labels are plain text too."""
     chart = Chart(ordered=False)

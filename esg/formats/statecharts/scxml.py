@@ -3,7 +3,7 @@
 from esg.errors import ReadError, shown
 from esg.formats import xml_tree
 from esg.formats.draft import Context
-from esg.formats.statecharts.chart import Chart, State, Transition, unsupported
+from esg.formats.statecharts.chart import Chart, ChartState, Transition, unsupported
 from esg.formats.xml_tree import Element
 from esg.machine.elements import Machine, Script
 
@@ -29,7 +29,7 @@ def read(text: str, name: str, context: Context) -> Machine:
             chart.setup.append(Script(script, 0, f"the data {shown(variable)}", element.line))
     elements = {chart.root: root}
     _add_states(chart, chart.root, elements)
-    named: dict[str, State] = {}
+    named: dict[str, ChartState] = {}
     for state in chart.states:
         if named.setdefault(state.name, state) is not state:
             raise ReadError(f"two states have the id {shown(state.name)}", state.line)
@@ -39,7 +39,7 @@ def read(text: str, name: str, context: Context) -> Machine:
     return chart.machine(context)
 
 
-def _add_states(chart: Chart, parent: State, elements: dict[State, Element]) -> None:
+def _add_states(chart: Chart, parent: ChartState, elements: dict[ChartState, Element]) -> None:
     for element in elements[parent].children:
         if element.tag in ("state", "final", "initial"):
             name = element.attributes.get("id") or f"{element.tag} {len(elements)}"
@@ -50,7 +50,9 @@ def _add_states(chart: Chart, parent: State, elements: dict[State, Element]) -> 
             _add_states(chart, state, elements)
 
 
-def _connect(state: State, element: Element, named: dict[str, State], events: list[str]) -> None:
+def _connect(
+    state: ChartState, element: Element, named: dict[str, ChartState], events: list[str]
+) -> None:
     state.initial = state.initial or _target(element, "initial", named)
     state.on_entry = [action for block in element.find("onentry") for action in _actions(block)]
     state.on_exit = [action for block in element.find("onexit") for action in _actions(block)]
@@ -76,7 +78,7 @@ def _events(item: Element) -> list[str]:
     return [descriptor.removesuffix(".*").removesuffix(".") for descriptor in descriptors]
 
 
-def _target(element: Element, attribute: str, named: dict[str, State]) -> State | None:
+def _target(element: Element, attribute: str, named: dict[str, ChartState]) -> ChartState | None:
     names = element.attributes.get(attribute, "").split()
     if len(names) > 1:
         raise unsupported(f"several states as one {attribute}", element.line)

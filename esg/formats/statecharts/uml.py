@@ -11,7 +11,7 @@ from dataclasses import replace
 from esg import limits
 from esg.errors import ReadError, over_limit, shown
 from esg.formats.draft import Context, one_line
-from esg.formats.statecharts.chart import Chart, State, labelled, unsupported
+from esg.formats.statecharts.chart import Chart, ChartState, labelled, unsupported
 from esg.machine.elements import Machine
 
 Lines = list[tuple[int, str]]
@@ -136,8 +136,8 @@ class _Diagram:
     def __init__(self, context: Context) -> None:
         self._context = context
         self._chart = Chart(ordered=False)
-        self._states: dict[str, State] = {}
-        self._ends: dict[State, State] = {}
+        self._states: dict[str, ChartState] = {}
+        self._ends: dict[ChartState, ChartState] = {}
         self._open = [self._chart.root]
         self._is_mermaid = False
 
@@ -191,7 +191,7 @@ class _Diagram:
                 f"expected a transition such as 'A --> B : event', not {shown(text)}", line
             )
 
-    def _describe(self, state: State, text: str, line: int) -> None:
+    def _describe(self, state: ChartState, text: str, line: int) -> None:
         """Text inside a state is for the reader, unless it has the form "event / action"."""
         if not _BEHAVIOUR.fullmatch(text):
             return
@@ -215,7 +215,7 @@ class _Diagram:
         if declaration[5] == "{":
             self._open.append(state)
 
-    def _state(self, name: str, line: int, *, declared: bool = False) -> State:
+    def _state(self, name: str, line: int, *, declared: bool = False) -> ChartState:
         if name.endswith("]"):
             raise unsupported("history states", line)
         name, around = name.strip('"'), self._open[-1]
@@ -229,14 +229,14 @@ class _Diagram:
                 raise over_limit("levels of nested states", limits.NESTING, line)
         return state
 
-    def _initial(self, line: int) -> State:
+    def _initial(self, line: int) -> ChartState:
         around = self._open[-1]
         if around.initial is None:
             around.initial = self._chart.add("[*]", around, line)
             around.initial.pseudo = True
         return around.initial
 
-    def _final(self, line: int) -> State:
+    def _final(self, line: int) -> ChartState:
         around = self._open[-1]
         if around not in self._ends:
             end = self._ends[around] = self._chart.add("[*]", around, line)

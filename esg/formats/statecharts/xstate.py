@@ -5,7 +5,7 @@ from typing import Any
 from esg.errors import ReadError, shown
 from esg.formats.draft import Context, one_line
 from esg.formats.json_tree import JsonObject
-from esg.formats.statecharts.chart import Chart, State, Transition, unsupported, variable_for
+from esg.formats.statecharts.chart import Chart, ChartState, Transition, unsupported, variable_for
 from esg.machine.elements import Machine
 
 _UNSUPPORTED = {
@@ -24,9 +24,9 @@ class _Reader:
     def __init__(self, context: Context) -> None:
         self._context = context
         self._chart = Chart(ordered=True)
-        self._configurations: dict[State, JsonObject] = {}
-        self._children: dict[State, dict[str, State]] = {}
-        self._ids: dict[str, State] = {}
+        self._configurations: dict[ChartState, JsonObject] = {}
+        self._children: dict[ChartState, dict[str, ChartState]] = {}
+        self._ids: dict[str, ChartState] = {}
 
     def read(self, data: JsonObject) -> Machine:
         self._add(self._chart.root, data)
@@ -46,7 +46,7 @@ class _Reader:
             self._leave_actions(*map(configuration.get, ("entry", "exit", "onEntry", "onExit")))
         return self._chart.machine(self._context)
 
-    def _add(self, state: State, configuration: JsonObject) -> None:
+    def _add(self, state: ChartState, configuration: JsonObject) -> None:
         for key, what in _UNSUPPORTED.items():
             if configuration.get(key) or configuration.get("type") == key:
                 raise unsupported(what, configuration.line)
@@ -61,7 +61,7 @@ class _Reader:
             self._add(self._children[state][name], inner)
 
     def _transition(
-        self, state: State, event: str, way: Any, *, on_done: bool = False
+        self, state: ChartState, event: str, way: Any, *, on_done: bool = False
     ) -> Transition:
         if way is None:
             return Transition(None, state.line, event, forbidden=True)
@@ -77,7 +77,7 @@ class _Reader:
         target = self._target(state, str(targets[0]), line) if targets else None
         return Transition(target, line, event, guard and variable_for(str(guard)), (), on_done)
 
-    def _target(self, source: State, path: str, line: int | None) -> State:
+    def _target(self, source: ChartState, path: str, line: int | None) -> ChartState:
         if not path.startswith("#"):
             around = source if path.startswith(".") else source.parent or source
             return self._inside(around, path.removeprefix("."), line)
@@ -86,7 +86,7 @@ class _Reader:
                 return self._inside(self._ids[name], path[len(name) + 2 :], line)
         raise ReadError(f"no state has the id in {shown(path)}", line)
 
-    def _inside(self, state: State, path: str, line: int | None) -> State:
+    def _inside(self, state: ChartState, path: str, line: int | None) -> ChartState:
         for name in [path] if path in self._children[state] else filter(None, path.split(".")):
             if name not in self._children[state]:
                 raise ReadError(f"{shown(path)} is no state", line)

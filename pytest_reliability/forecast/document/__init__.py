@@ -6,10 +6,10 @@ from dataclasses import asdict
 from typing import Any
 
 from pytest_reliability.failure_data import FailureData
-from pytest_reliability.forecast.document.project import no_project_keys, project_keys
+from pytest_reliability.forecast.document.runs import no_project_keys, project_keys
 from pytest_reliability.forecast.document.values import FORECAST, fields, plain
 from pytest_reliability.forecast.findings import Findings
-from pytest_reliability.forecast.rate import RateTarget
+from pytest_reliability.forecast.series.rate import RateTarget
 from pytest_reliability.models.result import ModelFit
 
 FORMAT = 1

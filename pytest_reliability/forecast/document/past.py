@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from pytest_reliability.forecast.document.values import fields, forecast_fields
-from pytest_reliability.forecast.outlook import Outlook
+from pytest_reliability.forecast.past.outlook import Outlook
 
 
 def past_keys(outlook: Outlook) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from pytest_reliability.history.past_records import Verdict
 from pytest_reliability.past.changes import LARGEST_FILE, ChangeReader, Changes
 from pytest_reliability.past.log import first_parent_line
 from pytest_reliability.past.verify.checkout import Checkout
-from pytest_reliability.past.verify.running import Results, Runner, Selection
+from pytest_reliability.past.verify.running import Runner, Selection, TrialResults
 from pytest_reliability.sources import git
 from pytest_reliability.sources.git import File, tree
 from pytest_reliability.sources.roles import Roles
@@ -65,7 +65,9 @@ class Judge:
             path: file for path, file in other.items() if role(path) == "product"
         }
 
-    def run(self, tests: Selection, files: Mapping[str, File], addopts: bool = False) -> Results:
+    def run(
+        self, tests: Selection, files: Mapping[str, File], addopts: bool = False
+    ) -> TrialResults:
         """Run tests on a set of files, with or without the project's own ``addopts``."""
         folders = {dirname(path) for path in files}
         built = {path: text for path, text in self._built.items() if dirname(path) in folders}
@@ -121,7 +123,9 @@ def judge(root: Path, roles: Roles, seconds: float, **options: Any) -> Iterator[
         yield Judge(roles, objects, Runner(root.resolve(), checkout, seconds, **options))
 
 
-def _compare(before: Results, after: Results, new_names: set[str], *, is_chosen: bool) -> Verdict:
+def _compare(
+    before: TrialResults, after: TrialResults, new_names: set[str], *, is_chosen: bool
+) -> Verdict:
     """``is_chosen``: only tests that the commit wrote were run, so each one is to pass on it."""
     if not (before.is_own_code and after.is_own_code):
         return Verdict("unknown", before.problem or after.problem)

@@ -30,7 +30,7 @@ Selection = Mapping[str, Collection[str] | None]
 
 
 @dataclass
-class Results:
+class TrialResults:
     """How the tests ended, by node id."""
 
     passed: set[str] = field(default_factory=set)
@@ -54,7 +54,7 @@ class Runner:
 
     def run(
         self, tests: Selection, files: Collection[str], product: Iterable[str], *, addopts: bool
-    ) -> Results:
+    ) -> TrialResults:
         """``files`` are those in the checkout, and ``product`` the product's among them."""
         results, output = self.checkout.with_name("results"), self.checkout.with_name("output")
         results.write_bytes(b"")
@@ -150,8 +150,8 @@ def _module_names(paths: Iterable[str], folders: list[str]) -> set[str]:
     return names - {"__init__", "__main__", *sys.stdlib_module_names}
 
 
-def _read(path: Path) -> Results:
-    results, running = Results(), None
+def _read(path: Path) -> TrialResults:
+    results, running = TrialResults(), None
     # The last line is empty, or was cut short.
     for entry in map(json.loads, path.read_text("utf-8").split("\n")[:-1]):
         test, outcome = entry["test"], entry["outcome"]

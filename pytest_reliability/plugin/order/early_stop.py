@@ -10,7 +10,7 @@ from typing import Any
 import pytest
 
 from pytest_reliability.capture.failure import Failure
-from pytest_reliability.forecast.stopping import StopRule
+from pytest_reliability.forecast.runs.stop_rule import StopRule
 from pytest_reliability.grouping.identity import surely_one_fault
 from pytest_reliability.history.records import Result
 from pytest_reliability.plugin.isolation.mocks import isolated

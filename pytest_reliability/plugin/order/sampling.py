@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Hashable, Sequence
 from itertools import pairwise
 
-from pytest_reliability.forecast.stopping import StopRule
+from pytest_reliability.forecast.runs.stop_rule import StopRule
 from pytest_reliability.plugin.order.constraints import Constraints
 from pytest_reliability.settings import Question
 

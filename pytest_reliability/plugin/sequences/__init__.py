@@ -1,1 +1,1 @@
-"""What the `esg` marker needs once a test uses it. `esg_tests` has the hooks that always run."""
+"""What the `esg` marker needs once a test uses it. `esg_hooks` has the hooks that always run."""

@@ -17,7 +17,7 @@ NAME = "sequence"
 
 
 @dataclass(eq=False)
-class Suite:
+class MarkerSuite:
     """What the tests of one marker have in common.
 
     Attributes:
@@ -37,7 +37,7 @@ class Argument:
     """An `esg.Sequence` that notices whether it was run. The rest is set before each run."""
 
     sequence: esg.Sequence
-    suite: Suite
+    suite: MarkerSuite
     was_run: bool = False
     chain: Chain | None = field(default=None, repr=False)
     folder: Path = ATTACHMENTS

@@ -13,7 +13,7 @@ from esg.execution.chains import in_chain_order
 from esg.execution.planning import DEFAULT_MAX_EVENTS
 from esg.execution.shrinking import DEFAULT_TRIES
 from pytest_reliability.plugin import options
-from pytest_reliability.plugin.sequences.argument import Argument, Suite
+from pytest_reliability.plugin.sequences.argument import Argument, MarkerSuite
 
 _READING = ("start", "select", "bound")
 _SUITE_OPTIONS = ("length", "kind", "max_events")
@@ -53,7 +53,7 @@ def arguments(marker: pytest.Mark, test: pytest.Item) -> list[Argument]:
             kind = "ces" if settings["kind"] == "edges" else settings["kind"]
             settings |= {"length": length, "kind": kind}
         tests = esg.sequences(model, **settings)
-    suite = Suite(settings, source, chained, tries)
+    suite = MarkerSuite(settings, source, chained, tries)
     return [Argument(sequence, suite) for sequence in (in_chain_order(tests) if chained else tests)]
 
 

@@ -6,9 +6,17 @@ from pytest_reliability.allocation.plan import CONFIDENCE, Allocation, Share
 from pytest_reliability.allocation.replay import Replay
 from pytest_reliability.phrases import amount, count, number
 from pytest_reliability.report import allocation_text as words
-from pytest_reliability.report.html.page import Bars, Block, Facts, Folded, Note, Page, Section
-from pytest_reliability.report.tables import Table
-from pytest_reliability.report.text import clipped
+from pytest_reliability.report.html.page import (
+    Bars,
+    Block,
+    Facts,
+    Folded,
+    Page,
+    Section,
+    SmallPrint,
+)
+from pytest_reliability.report.plain_text import clipped
+from pytest_reliability.report.tables import TextTable
 
 _BARS = 15
 
@@ -35,7 +43,7 @@ def allocation_page(plan: Allocation) -> Page:
 def _tables(plan: Allocation) -> list[Block]:
     table, (shown, rest) = plan_table(plan), words.folded(plan)
     first, others = (
-        Table(table.header, rows, table.align)
+        TextTable(table.header, rows, table.align)
         for rows in (table.rows[: len(shown)], table.rows[len(shown) :])
     )
     return [first, Folded(count(len(others.rows), "more component"), [others])] if rest else [table]
@@ -51,11 +59,11 @@ def plan_bars(plan: Allocation) -> Bars:
     return Bars(f"Share of the next {amount(plan.budget, plan.unit)}", rows, caption)
 
 
-def plan_table(plan: Allocation) -> Table:
+def plan_table(plan: Allocation) -> TextTable:
     """A row for each component."""
     step = () if plan.components[0].next_step is None else ("Of that, first",)
     header = ("Component", "Spent so far", "Faults so far", "Spend next", *step, "New faults")
-    return Table(
+    return TextTable(
         (*header, f"{CONFIDENCE:.0%} range", "Why"),
         tuple(map(_row, plan.components)),
         f"<{'>' * len(header)}<",
@@ -120,8 +128,8 @@ def _results(result: Replay) -> list[Block]:
         for outcome in result.schemes
     )
     return [
-        Table(header[:width], rows, "<>>>"[:width]),
-        Note("A period that a scheme only partly tests yields that part of its faults."),
+        TextTable(header[:width], rows, "<>>>"[:width]),
+        SmallPrint("A period that a scheme only partly tests yields that part of its faults."),
     ]
 
 

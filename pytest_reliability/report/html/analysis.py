@@ -7,7 +7,7 @@ from pytest_reliability.forecast.analysis import Analysis
 from pytest_reliability.report import past_wording, project_wording, wording
 from pytest_reliability.report.html import discovery, project
 from pytest_reliability.report.html.git_history import history_section
-from pytest_reliability.report.html.hindsight import past_section
+from pytest_reliability.report.html.hindsight import hindsight_section
 from pytest_reliability.report.html.page import Block, Facts, Folded, Page, Strong
 
 _ANSWERS = {
@@ -26,7 +26,7 @@ def analysis_page(analysis: Analysis, ahead: NextTests | None) -> Page:
         discovery.models_section(analysis),
         discovery.trend_section(analysis),
         discovery.coverage_section(analysis),
-        past_section(analysis),
+        hindsight_section(analysis),
     ]
     if analysis.project:
         sections.append(project.faults_section(analysis.project.evidence))

@@ -22,7 +22,7 @@ Pen = Literal["seen", "solid", "dashed", "dotted", "dash-dot", "faint"]
 
 
 @dataclass(frozen=True)
-class Series:
+class Layer:
     """Points are (x, y); for ``band`` and ``ranges``, (x, low, high). The legend needs a label."""
 
     label: str
@@ -37,12 +37,12 @@ class Chart:
 
     x: Axis
     y: Axis
-    series: Sequence[Series]
+    series: Sequence[Layer]
     caption: str
     #: (x, label) of a vertical line.
     divider: tuple[float, str] | None = None
 
-    def placed(self, series: Series) -> list[tuple[float, ...]]:
+    def placed(self, series: Layer) -> list[tuple[float, ...]]:
         """The series' points, from the top left corner."""
         return [
             (round(self.x.place(x), 2), *(round(100 - self.y.place(y), 2) for y in ys))
@@ -50,7 +50,7 @@ class Chart:
             if all(map(math.isfinite, (x, *ys)))
         ]
 
-    def path(self, series: Series) -> str:
+    def path(self, series: Layer) -> str:
         """SVG path data for a line, steps or a band."""
         points: Sequence[tuple[float, ...]] = self.placed(series)
         if not points:

@@ -11,9 +11,9 @@ from pytest_reliability.comparison.compare import Comparison, MethodResult
 from pytest_reliability.phrases import count
 from pytest_reliability.report import compare_text as words
 from pytest_reliability.report.html import axes
-from pytest_reliability.report.html.chart import Chart, Pen, Series
+from pytest_reliability.report.html.chart import Chart, Layer, Pen
 from pytest_reliability.report.html.page import Block, Facts, Heading, Page, Section
-from pytest_reliability.report.tables import Table
+from pytest_reliability.report.tables import TextTable
 
 _PENS: dict[str, Pen] = {"operational": "solid", "debug": "dotted", "subdomain": "dash-dot"}
 #: Powers of ten on a logarithmic axis. Lower rates run off its end.
@@ -54,13 +54,13 @@ def _answer(comparison: Comparison) -> str:
     return f"{leads[0].method.capitalize()} testing, on average"
 
 
-def _by_tests(comparison: Comparison, cell: Callable[[MethodResult], str]) -> Table:
+def _by_tests(comparison: Comparison, cell: Callable[[MethodResult], str]) -> TextTable:
     methods = comparison.methods
     rows = tuple(
         (f"{tests:,}", *(cell(comparison.outcome(method, tests)) for method in methods))
         for tests in comparison.tests
     )
-    return Table(("Tests", *map(str.capitalize, methods)), rows, ">" * (len(methods) + 1))
+    return TextTable(("Tests", *map(str.capitalize, methods)), rows, ">" * (len(methods) + 1))
 
 
 def _chance(outcome: MethodResult) -> str:
@@ -79,7 +79,7 @@ def _rate_axis(title: str, rates: Sequence[float]) -> axes.Axis:
     return axes.Axis(title, low, high, ticks)
 
 
-def _against_tests(comparison: Comparison, y: axes.Axis, series: list[Series], text: str) -> Chart:
+def _against_tests(comparison: Comparison, y: axes.Axis, series: list[Layer], text: str) -> Chart:
     return Chart(axes.linear("Tests", comparison.tests[-1], whole=True), y, series[::-1], text)
 
 
@@ -92,7 +92,7 @@ def _mean(comparison: Comparison) -> list[Block]:
     if not (rates and comparison.tests[-1]):
         return blocks
     series = [
-        Series(
+        Layer(
             curve.method.capitalize(),
             [*zip(curve.tests, map(_log, curve.mean_rate), strict=True)],
             pen=_PENS[curve.method],
@@ -101,7 +101,7 @@ def _mean(comparison: Comparison) -> list[Block]:
     ]
     if target := comparison.target:
         line = [(tests, _log(target)) for tests in (0, comparison.tests[-1])]
-        series.append(Series("Target", line, pen="faint"))
+        series.append(Layer("Target", line, pen="faint"))
         rates.append(target)
     caption = (
         "Lower is better: each step down the scale means ten times fewer failures. Where two "
@@ -115,7 +115,7 @@ def _risk(comparison: Comparison) -> list[Block]:
     if comparison.target is None:
         return ["No target was given. Pass --target RATE for the chance of missing one."]
     series = [
-        Series(
+        Layer(
             curve.method.capitalize(),
             [*zip(curve.tests, curve.chance_of_missing or (), strict=True)],
             pen=_PENS[curve.method],
@@ -137,7 +137,7 @@ def _risk(comparison: Comparison) -> list[Block]:
         _against_tests(comparison, axes.shares("Chance of missing the target"), series, caption),
         _by_tests(comparison, _chance),
         Heading(f"That chance after {count(tests, 'test')}, under each assumption"),
-        Table(("If", *map(str.capitalize, methods)), rows, "<" + ">" * len(methods)),
+        TextTable(("If", *map(str.capitalize, methods)), rows, "<" + ">" * len(methods)),
     ]
 
 
@@ -153,7 +153,7 @@ def _distribution(comparison: Comparison) -> list[Block]:
         return blocks
     x = _rate_axis("One failure in so many uses (worse to the right)", [min(rates) / 1.1, *rates])
     series = [
-        Series(o.method.capitalize(), _worse_than(o, x), "steps", _PENS[o.method]) for o in outcomes
+        Layer(o.method.capitalize(), _worse_than(o, x), "steps", _PENS[o.method]) for o in outcomes
     ]
     y = axes.shares(f"Chance of ending up worse, after {count(tests, 'test')}")
     caption = (
@@ -189,6 +189,6 @@ def _assumptions(comparison: Comparison) -> list[Block]:
     return [
         f"Every fault that a test hits is fixed, and "
         f"{words.POPULATION_MEANINGS[comparison.population]}.",
-        Table((*header, "Debug tests that hit it"), rows, "<>>>>"),
+        TextTable((*header, "Debug tests that hit it"), rows, "<>>>>"),
         "" if "debug" in comparison.methods else advice,
     ]

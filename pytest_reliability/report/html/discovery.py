@@ -12,8 +12,8 @@ from pytest_reliability.models.result import ModelFit
 from pytest_reliability.phrases import number, percent, spread
 from pytest_reliability.report import tables, wording
 from pytest_reliability.report.html import axes
-from pytest_reliability.report.html.chart import Chart, Pen, Series
-from pytest_reliability.report.html.page import Block, Facts, Folded, Heading, Note, Section
+from pytest_reliability.report.html.chart import Chart, Layer, Pen
+from pytest_reliability.report.html.page import Block, Facts, Folded, Heading, Section, SmallPrint
 
 _PENS: tuple[Pen, ...] = ("dashed", "dotted", "dash-dot")
 _CURVE_STEPS = 60
@@ -39,8 +39,8 @@ def forecast_section(analysis: Analysis) -> Section:
     band = [(end + f.horizon, faults + f.lower, faults + f.upper) for f in ahead]
     middle = [(end + f.horizon, faults + f.expected) for f in ahead]
     series = [
-        Series(range_label(forecast), [(end, faults, faults), *band], "band", "solid"),
-        Series("Expected", [(end, faults), *middle], pen="dashed"),
+        Layer(range_label(forecast), [(end, faults, faults), *band], "band", "solid"),
+        Layer("Expected", [(end, faults), *middle], pen="dashed"),
         *_found(data),
     ]
     caption = (
@@ -65,17 +65,17 @@ def weekly_section(analysis: Analysis) -> Section:
     if not (weeks and data.faults and analysis.forecast):
         return Section("Per week", [])
     bars = [(x, 0.0, rate) for start, end, rate in weeks for x in (start, end)]
-    series = [Series("Found", bars, "band", "seen")]
+    series = [Layer("Found", bars, "band", "seen")]
     length = round((weeks[-1][1] - weeks[-1][0]) / 7)
     caption = f"Each bar is {'one week' if length == 1 else f'the mean of {length} weeks'}."
     if ahead:
         band = [(x, lower, upper) for x, lower, _, upper in ahead]
-        series.append(Series(range_label(analysis.forecast), band, "band", "solid"))
-        series.append(Series("Likely rate", [(x, rate) for x, _, rate, _ in ahead], pen="dashed"))
+        series.append(Layer(range_label(analysis.forecast), band, "band", "solid"))
+        series.append(Layer("Likely rate", [(x, rate) for x, _, rate, _ in ahead], pen="dashed"))
         caption += " Right of “now” is the underlying rate; single weeks scatter more widely."
     if analysis.rate_target:
         level = [(x, 7 * analysis.rate_target.rate) for x in (0.0, _reach(analysis))]
-        series.append(Series("Target", level, pen="dotted"))
+        series.append(Layer("Target", level, pen="dotted"))
     top = max([*(rate for _, _, rate in weeks), *(rate for _, _, rate, _ in ahead)])
     x, y = _exposure_axis(data, _reach(analysis)), axes.rounded("New faults per week", top)
     return Section("Per week", [Chart(x, y, series, caption, (data.end, "now"))])
@@ -95,7 +95,7 @@ def models_section(analysis: Analysis) -> Section:
         "can be far off alone. The advice rests on the forecast above.",
         *_curves(analysis),
         Facts(wording.families(analysis)),
-        Folded("Every model's estimate", [tables.models(analysis), Note(tables.MODELS_KEY)]),
+        Folded("Every model's estimate", [tables.models(analysis), SmallPrint(tables.MODELS_KEY)]),
     ]
     if analysis.best and (measures := wording.measures(analysis)):
         alone = f"By the best-fitting growth model alone ({analysis.best.name}), which tends to"
@@ -124,9 +124,9 @@ def trend_section(analysis: Analysis) -> Section:
         _exposure_axis(data, data.end),
         axes.rounded("Trend score (Laplace test)", max(values), low=min(values)),
         [
-            Series("No clear trend", chance, "band", "faint"),
-            Series("Now", scores[-1:], "dots"),
-            Series("Score up to that point", scores),
+            Layer("No clear trend", chance, "band", "faint"),
+            Layer("Now", scores[-1:], "dots"),
+            Layer("Score up to that point", scores),
         ],
         caption,
     )
@@ -144,7 +144,7 @@ def coverage_section(analysis: Analysis) -> Section:
             Chart(
                 _exposure_axis(data, data.end),
                 axes.shares("Code covered"),
-                [Series("", points, "steps")],
+                [Layer("", points, "steps")],
                 f"Coverage grew to {percent(reached)}. Where the line is flat, tests ran only "
                 "code that earlier tests had reached. The forecast says nothing about code that "
                 "such tests never reach.",
@@ -180,20 +180,20 @@ def _steps(end: float, start: float = 0) -> list[float]:
     return [start + (end - start) * (step / _CURVE_STEPS) for step in range(_CURVE_STEPS + 1)]
 
 
-def _found(data: FailureData) -> list[Series]:
+def _found(data: FailureData) -> list[Layer]:
     """Steps where the moments are known; else a line through the counts."""
     marks = sorted({*data.times, *data.edges, data.end})
     points = [(0.0, 0), *((mark, data.faults_by(mark)) for mark in spread(marks, 1000))]
     if not any(data.counts):
-        return [Series("Found", points, "steps")]
-    return [Series("", points[1:] if len(marks) <= _DOTS else [], "dots"), Series("Found", points)]
+        return [Layer("Found", points, "steps")]
+    return [Layer("", points[1:] if len(marks) <= _DOTS else [], "dots"), Layer("Found", points)]
 
 
 def _reach(analysis: Analysis) -> float:
     return analysis.data.end + (analysis.forecast.horizon if analysis.forecast else 0)
 
 
-def _against_exposure(analysis: Analysis, top: float, series: list[Series], caption: str) -> Chart:
+def _against_exposure(analysis: Analysis, top: float, series: list[Layer], caption: str) -> Chart:
     data = analysis.data
     y = axes.rounded("Distinct faults, in total", top, whole=True)
     return Chart(_exposure_axis(data, _reach(analysis)), y, series, caption, (data.end, "now"))
@@ -211,11 +211,11 @@ def _curves(analysis: Analysis) -> list[Block]:
     fits.sort(key=lambda fit: fit.aic or 0.0)
     xs = _steps(_reach(analysis))
     named = [
-        Series(fit.name + (" (best fit)" if fit is analysis.best else ""), _curve(fit, xs), pen=pen)
+        Layer(fit.name + (" (best fit)" if fit is analysis.best else ""), _curve(fit, xs), pen=pen)
         for fit, pen in zip(fits, _PENS, strict=False)
     ]
     others = [
-        Series("" if place else "Other models", _curve(fit, xs), pen="faint")
+        Layer("" if place else "Other models", _curve(fit, xs), pen="faint")
         for place, fit in enumerate(fits[len(named) :])
     ]
     highest = max(fit.expected or 0.0 for fit in fits)
@@ -242,7 +242,7 @@ def _efficiency(kind: Efficiency) -> list[Block]:
     start, (reached, found) = kind.points[0][0], kind.points[-1]
     # A model that gives no estimate for full coverage is drawn only as far as the data.
     curves = [
-        Series(fit.name, _curve(fit, _steps(reached if fit.expected is None else 1, start)), pen=p)
+        Layer(fit.name, _curve(fit, _steps(reached if fit.expected is None else 1, start)), pen=p)
         for fit, p in zip(kind.fits, _PENS, strict=False)
         if fit.mean
     ]
@@ -253,7 +253,7 @@ def _efficiency(kind: Efficiency) -> list[Block]:
     caption = "Where the solid line is steep, covering more found many faults."
     if curves:
         caption += " The broken lines are the efficiency models' views of it."
-    series = [*curves[::-1], Series("Found", kind.points, "steps")]
+    series = [*curves[::-1], Layer("Found", kind.points, "steps")]
     y = axes.rounded("Distinct faults, in total", top, whole=True)
     blocks: list[Block] = [Chart(x, y, series, caption, (reached, "now") if reached < 1 else None)]
     if kind.empirical:
@@ -273,5 +273,5 @@ def _step_efficiency(kind: Efficiency, x: axes.Axis) -> Chart:
     if values[-1] > y.high:
         caption += f" Dots on the top edge are off the scale, up to {number(values[-1])}."
     dots = [(share, min(value, y.high)) for share, value in kind.empirical]
-    chance = Series("As good as chance", [(0, 1), (1, 1)], pen="dashed")
-    return Chart(x, y, [chance, Series("One step of coverage", dots, "dots")], caption)
+    chance = Layer("As good as chance", [(0, 1), (1, 1)], pen="dashed")
+    return Chart(x, y, [chance, Layer("One step of coverage", dots, "dots")], caption)

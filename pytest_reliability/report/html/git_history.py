@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from pytest_reliability.forecast.analysis import Analysis
-from pytest_reliability.forecast.outlook import Outlook
+from pytest_reliability.forecast.past.outlook import Outlook
 from pytest_reliability.phrases import count
 from pytest_reliability.report import past_wording
 from pytest_reliability.report.html import axes
-from pytest_reliability.report.html.chart import Chart, Series
-from pytest_reliability.report.html.page import Block, Folded, Heading, Note, Section
-from pytest_reliability.report.tables import Table
+from pytest_reliability.report.html.chart import Chart, Layer
+from pytest_reliability.report.html.page import Block, Folded, Heading, Section, SmallPrint
+from pytest_reliability.report.tables import TextTable
 
 _HOTSPOTS = 15
 _FAULTS = 500
@@ -32,10 +32,12 @@ def history_section(analysis: Analysis) -> Section:
         blocks += [
             Heading("Where the next faults are likely"),
             past_wording.hotspots(outlook, _HOTSPOTS),
-            Note("Functions are ranked by their fixes and other changes; recent ones count more."),
+            SmallPrint(
+                "Functions are ranked by their fixes and other changes; recent ones count more."
+            ),
         ]
     table = past_wording.faults(outlook)
-    newest = Table(table.header, table.rows[::-1][:_FAULTS], table.align)
+    newest = TextTable(table.header, table.rows[::-1][:_FAULTS], table.align)
     title = (
         f"The latest {_FAULTS} fixes"
         if len(table.rows) > _FAULTS
@@ -50,8 +52,8 @@ def _against_dates(outlook: Outlook) -> list[Chart]:
         return []
     steps = [(0.0, 0), *((day, n) for n, day in enumerate(data.times, 1)), (data.end, data.faults)]
     marks = [(day, data.faults_by(day)) for _, day in outlook.evidence.releases]
-    series = [Series("Faults", steps, "steps")]
-    series += [Series("Releases", marks, "dots", "solid")] if marks else []
+    series = [Layer("Faults", steps, "steps")]
+    series += [Layer("Releases", marks, "dots", "solid")] if marks else []
     last = outlook.last_release
     return [
         Chart(

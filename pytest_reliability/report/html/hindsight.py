@@ -13,13 +13,13 @@ from pytest_reliability.forecast.timeline import Checkpoint
 from pytest_reliability.phrases import amount, count, number, rough
 from pytest_reliability.report import project_wording
 from pytest_reliability.report.html import axes
-from pytest_reliability.report.html.chart import Chart, Series
+from pytest_reliability.report.html.chart import Chart, Layer
 from pytest_reliability.report.html.discovery import range_label
 from pytest_reliability.report.html.page import Block, Folded, Heading, Section
-from pytest_reliability.report.tables import Table
+from pytest_reliability.report.tables import TextTable
 
 
-def past_section(analysis: Analysis) -> Section:
+def hindsight_section(analysis: Analysis) -> Section:
     """Is the forecast falling, and has it held?"""
     title = "Past runs" if analysis.data.batches else "Earlier forecasts"
     blocks: list[Block] = []
@@ -46,9 +46,9 @@ def _made_after(data: FailureData, points: Sequence[Checkpoint], *more: str) -> 
     return axes.categories(f"Forecast made after so many {unit}", labels)
 
 
-def _ranges(forecasts: Sequence[Forecast], label: str) -> Series:
+def _ranges(forecasts: Sequence[Forecast], label: str) -> Layer:
     points = [(slot, each.lower, each.upper) for slot, each in enumerate(forecasts)]
-    return Series(label, points, "ranges", "solid")
+    return Layer(label, points, "ranges", "solid")
 
 
 def _outlooks(analysis: Analysis, today: Forecast, points: Sequence[Checkpoint]) -> Chart:
@@ -59,7 +59,7 @@ def _outlooks(analysis: Analysis, today: Forecast, points: Sequence[Checkpoint])
     return Chart(
         _made_after(analysis.data, points, "now"),
         axes.rounded(f"New faults forecast in {ahead}", top, whole=True),
-        [_ranges(forecasts, range_label(today)), Series("Expected", expected, pen="dashed")],
+        [_ranges(forecasts, range_label(today)), Layer("Expected", expected, pen="dashed")],
         "Today's question, answered with only the evidence there was at each point. Bars that "
         "sink and shrink mean that testing is running out of faults to find.",
     )
@@ -75,7 +75,7 @@ def _record(data: FailureData, points: Sequence[Checkpoint]) -> list[Block]:
         axes.rounded("New faults in the stretch that followed", top, whole=True),
         [
             _ranges(forecasts, f"Forecast, {label}"),
-            Series("Really found", [(n, point.found) for n, point in enumerate(points)], "dots"),
+            Layer("Really found", [(n, point.found) for n, point in enumerate(points)], "dots"),
         ],
         "Each bar is a forecast for the testing up to the next one, and its dot is what that "
         "testing found. An occasional miss is normal. If dots often lie above their bars, "
@@ -92,7 +92,9 @@ def _record(data: FailureData, points: Sequence[Checkpoint]) -> list[Block]:
         )
         for point, verdict in zip(points, verdicts, strict=True)
     )
-    table = Table(("After", "For the next", "Expected", label, "Found", "Result"), rows, ">>>>><")
+    table = TextTable(
+        ("After", "For the next", "Expected", label, "Found", "Result"), rows, ">>>>><"
+    )
     held = f"{verdicts.count('within')} of {count(len(points), 'earlier forecast')}"
     return [
         Heading("Did the forecasts hold?"),
@@ -121,7 +123,7 @@ def _regressions(regression: Regression) -> list[Block]:
             Chart(
                 axes.linear("Code changes", data.end, whole=True),
                 axes.rounded("Regressions, in total", data.faults, whole=True),
-                [Series("", totals)],
+                [Layer("", totals)],
                 "The line rises with each change that broke a passing test. If it flattens, "
                 "changes are getting safer.",
             )

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from urllib.parse import quote
 
 from pytest_reliability.report.html.chart import Chart
-from pytest_reliability.report.tables import Table
+from pytest_reliability.report.tables import TextTable
 
 
 @dataclass(frozen=True)
-class Note:
+class SmallPrint:
     """Small print."""
 
     text: str
@@ -62,7 +62,7 @@ class Files:
 
 
 @dataclass(frozen=True)
-class Excerpt:
+class Preformatted:
     """Lines of a program's output."""
 
     lines: Sequence[str]
@@ -97,8 +97,8 @@ class Folded:
 
 
 #: A plain string is a paragraph.
-Text = str | Note | Strong | Heading
-Block = Text | Facts | Names | Files | Excerpt | Bars | Picture | Folded | Table | Chart
+Text = str | SmallPrint | Strong | Heading
+Block = Text | Facts | Names | Files | Preformatted | Bars | Picture | Folded | TextTable | Chart
 
 
 @dataclass(frozen=True)

@@ -16,18 +16,18 @@ from pytest_reliability.report.allocation_text import allocation_caveats, alloca
 from pytest_reliability.report.html.allocation import plan_bars, plan_table
 from pytest_reliability.report.html.page import (
     Block,
-    Excerpt,
     Facts,
     Files,
     Folded,
     Heading,
     Names,
-    Note,
     Picture,
+    Preformatted,
     Section,
+    SmallPrint,
 )
-from pytest_reliability.report.tables import Table
-from pytest_reliability.report.text import clipped
+from pytest_reliability.report.plain_text import clipped
+from pytest_reliability.report.tables import TextTable
 
 # What keeps the page small and quick, however large the project.
 _FAULTS_SHOWN = 15
@@ -93,9 +93,9 @@ def components_section(analysis: Analysis, ahead: NextTests | None) -> Section:
         rows = tuple(
             (path, number(units - hit), percent(hit / units)) for path, hit, units in evidence.gaps
         )
-        table = Table(("File", "Missed", "Covered"), rows, "<>>")
+        table = TextTable(("File", "Missed", "Covered"), rows, "<>>")
         blocks += [Heading("Code that no test reached"), *_long(table, "file")]
-        blocks.append(Note("Missed counts statements, and branches if they were measured."))
+        blocks.append(SmallPrint("Missed counts statements, and branches if they were measured."))
     return Section("Where to test next", blocks)
 
 
@@ -110,7 +110,7 @@ def sequences_section(models: Sequence[SequenceAnalysis]) -> Section:
         if evidence.lengths:
             blocks.append(sequence_tables.lengths(model))
             blocks.append(
-                Note(
+                SmallPrint(
                     "CES tests follow legal sequences; FCES tests end in an event that should be "
                     "refused. Their columns and Faults count all lengths so far. Additional is "
                     "what that length found and no shorter one did."
@@ -131,11 +131,11 @@ def _fault(fault: Fault, reproduction: Reproduction | None) -> Folded:
     lines = [clipped(line, 200) for line in fault.message.splitlines()]
     if len(lines) > _MESSAGE_LINES:
         lines[_MESSAGE_LINES:] = ["..."]
-    blocks: list[Block] = [Excerpt(lines)] if lines else []
+    blocks: list[Block] = [Preformatted(lines)] if lines else []
     if reproduction and reproduction.shortest:
         blocks += [
             Facts([("Shortest path", reproduction.shortest)]),
-            Excerpt(reproduction.test.splitlines()[:_TEST_LINES]),
+            Preformatted(reproduction.test.splitlines()[:_TEST_LINES]),
         ]
     if reproduction and reproduction.attachments:
         blocks.append(Files(reproduction.attachments[:_TESTS_OF_A_FAULT]))
@@ -147,15 +147,15 @@ def _fault(fault: Fault, reproduction: Reproduction | None) -> Folded:
     return Folded(title, blocks, subtitle, badge=state)
 
 
-def _long(table: Table, noun: str) -> list[Block]:
+def _long(table: TextTable, noun: str) -> list[Block]:
     """The first rows, and the others folded away."""
     rest = table.rows[_ROWS_SHOWN:]
     if not rest:
         return [table]
     listed = table.rows[_ROWS_SHOWN:_ROWS_LISTED]
-    more: list[Block] = [Table(table.header, listed, table.align)]
+    more: list[Block] = [TextTable(table.header, listed, table.align)]
     more += [f"And {len(rest) - len(listed):,} more."] if len(rest) > len(listed) else []
-    first = Table(table.header, table.rows[:_ROWS_SHOWN], table.align)
+    first = TextTable(table.header, table.rows[:_ROWS_SHOWN], table.align)
     return [first, Folded(count(len(rest), f"more {noun}"), more)]
 
 
@@ -171,7 +171,7 @@ def _plan(evidence: ProjectEvidence, ahead: NextTests) -> list[Block]:
     return [
         allocation_summary(plan),
         plan_bars(plan),
-        Note(" ".join([*allocation_caveats(plan), _APART])),
+        SmallPrint(" ".join([*allocation_caveats(plan), _APART])),
         Folded("The plan's figures", [plan_table(plan)]),
     ]
 
@@ -182,7 +182,7 @@ def _file_components(analysis: Analysis) -> list[Block]:
         return []
     rows = tuple((name, number(part.faults)) for name, part in ranked)
     return [
-        *_long(Table(("Component", "Faults"), rows, "<>"), "component"),
+        *_long(TextTable(("Component", "Faults"), rows, "<>"), "component"),
         "To split further effort among them, run pytest-reliability allocate on the same file.",
     ]
 

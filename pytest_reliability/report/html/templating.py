@@ -11,7 +11,7 @@ from markupsafe import Markup
 
 from pytest_reliability.phrases import printable
 from pytest_reliability.report.html.page import Page
-from pytest_reliability.report.text import clipped
+from pytest_reliability.report.plain_text import clipped
 
 #: Characters of one name, cell or sentence. A test's id can hold a whole input file.
 _LONGEST = 1000

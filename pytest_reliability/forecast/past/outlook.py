@@ -1,0 +1,101 @@
+"""What a git history says of the time ahead."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from pytest_reliability.evidence.past import SHORTEST_DAYS, YEAR, PastEvidence
+from pytest_reliability.forecast.past.hotspots import Hotspot, hotspots
+from pytest_reliability.forecast.past.residual import Residual, residual
+from pytest_reliability.forecast.predict import Forecast, predict
+from pytest_reliability.history.past_line import BLAMED
+
+#: A gate at this multiple of the range's upper end lets ordinary fixes through.
+HEADROOM = 1.25
+_RELEASES_SHOWN = 12
+#: Two years differ if their counts are so many standard deviations apart.
+_CHANCE = 1.96
+
+
+@dataclass(frozen=True)
+class AtRelease:
+    """What the history up to a release would have forecast, for today's horizon."""
+
+    name: str
+    day: float
+    forecast: Forecast
+    #: The faults that the horizon really brought. None if it has not yet passed.
+    found: int | None
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """The forecast in days and what follows from it. They are None if the history is too short."""
+
+    evidence: PastEvidence = field(repr=False)
+    forecast: Forecast | None
+    residual: Residual | None
+    hotspots: tuple[Hotspot, ...] = field(repr=False)
+    #: Faults in the last year, and in the one before if the history has one.
+    last_year: int
+    year_before: int | None
+
+    @property
+    def change(self) -> Literal["rising", "falling", "none"]:
+        """Whether the last year differs from the one before by more than Poisson counts would."""
+        if self.year_before is None:
+            return "none"
+        rise = self.last_year - self.year_before
+        if abs(rise) <= _CHANCE * math.sqrt(self.last_year + self.year_before):
+            return "none"
+        return "rising" if rise > 0 else "falling"
+
+    @property
+    def suggested_limit(self) -> int | None:
+        """A limit for the gate that is passed today, and failed if things get worse."""
+        if self.forecast is None:
+            return None
+        return max(math.ceil(HEADROOM * self.forecast.upper), self.forecast.upper + 2)
+
+    @cached_property
+    def last_release(self) -> AtRelease | None:
+        """The latest release before the checkout."""
+        return next(iter(self._at_releases(1)), None)
+
+    @cached_property
+    def releases(self) -> list[AtRelease]:
+        """The latest releases before the checkout, oldest first."""
+        return self._at_releases(_RELEASES_SHOWN)
+
+    def _at_releases(self, most: int) -> list[AtRelease]:
+        data, today = self.evidence.by_date, self.forecast
+        earlier = [each for each in self.evidence.releases if SHORTEST_DAYS <= each[1] < data.end]
+        return [
+            AtRelease(
+                name,
+                day,
+                predict(data.until(day), today.horizon, today.confidence),
+                data.faults_by(end) - data.faults_by(day) if end <= data.end else None,
+            )
+            for name, day in earlier[-most:]
+            if today
+            for end in [day + today.horizon]
+        ]
+
+
+def outlook(past: PastEvidence, forecast: Forecast | None) -> Outlook:
+    """What follows from a forecast of ``past.by_date``, or can be said without one."""
+    data = past.by_date
+    ages = [f.hidden_days for f in past.faults[-BLAMED:] if f.hidden_days is not None]
+    one_ago, two_ago = (data.faults_by(data.end - years * YEAR) for years in (1, 2))
+    return Outlook(
+        past,
+        forecast,
+        residual(forecast, ages) if forecast else None,
+        hotspots(past.work, past.sizes) if past.faults else (),
+        last_year=data.faults - one_ago,
+        year_before=one_ago - two_ago if data.end >= 2 * YEAR else None,
+    )

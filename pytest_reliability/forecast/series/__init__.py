@@ -1,0 +1,1 @@
+"""The forecast of faults against time: trackers, failure logs and git histories."""

@@ -1,0 +1,130 @@
+"""The forecast for faults against time: growth curves, blended with the recent rate.
+
+The steps are those of docs/methods/forecast.md. Exposure is measured so that the present is 1.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from pytest_reliability.failure_data import FailureData
+from pytest_reliability.forecast.level import STRETCHES, Floats, merge_edges
+from pytest_reliability.forecast.mixture import Distribution
+from pytest_reliability.forecast.priors import Constants
+from pytest_reliability.forecast.series.curve_grid import curve_grid
+
+#: The scenarios are a lattice in the unit cube: a curve, a memory and a drift for each.
+_SCENARIOS = 307
+_CURVE, _MEMORY, _DRIFT = (np.outer((1, 119, 88), np.arange(_SCENARIOS)) + 0.5) / _SCENARIOS % 1
+_MEMORIES = 8
+#: The future is cut into steps that start at this length and double in every second one.
+_FIRST_STEP = 1 / 64
+#: The deviance is smoothed as by so many stretches of Poisson counts; a curve costs as many.
+_SMOOTHING = 2
+
+
+@dataclass(frozen=True)
+class Series:
+    """The faults in at most ``STRETCHES`` stretches, and how each curve fits them."""
+
+    edges: Floats
+    counts: Floats
+    log_likelihoods: Floats
+    #: Variance over mean of the counts around the best curve; 1 for a Poisson process.
+    dispersion: float
+
+    @classmethod
+    def of(cls, data: FailureData) -> Series:
+        """Step 1: fit every curve to data that holds a fault."""
+        edges, counts = _stretches(data)
+        log_shares = np.log(curve_grid().shares(tuple(edges[1:].tolist())))
+        log_likelihoods = log_shares @ counts
+        seen = counts[counts > 0]
+        deviance = 2 * (seen @ np.log(seen / seen.sum()) - log_likelihoods.max())
+        dispersion = max(1.0, (deviance + _SMOOTHING) / max(len(counts), _SMOOTHING))
+        return cls(edges, counts, log_likelihoods, float(dispersion))
+
+    def recent(self, memories: Floats) -> tuple[Floats, Floats]:
+        """Faults and exposure for each memory, both discounted by e^(−age/memory)."""
+        exposures = np.diff(np.exp((self.edges - 1) / memories[:, None])) * memories[:, None]
+        return exposures @ (self.counts / np.diff(self.edges)), exposures.sum(axis=1)
+
+
+class Scenarios:
+    """Equally likely courses of the future rate."""
+
+    def __init__(self, series: Series, constants: Constants) -> None:
+        self._series, self._constants = series, constants
+        self._faults = faults = float(series.counts.sum())
+
+        weights = _curve_weights(series, constants)
+        self._curves = np.searchsorted(np.cumsum(weights), _CURVE)
+        names, model = np.unique(curve_grid().names, return_inverse=True)
+        shares = zip(names.tolist(), np.bincount(model, weights).tolist(), strict=True)
+        #: Each growth model's probability, largest first.
+        self.shares: dict[str, float] = dict(sorted(shares, key=lambda share: -share[1]))
+
+        # Step 3: the recent rate, drawn towards what the curves and the whole series say.
+        by_curves = faults * float(weights @ curve_grid().rates((1.0,))[:, 0]) + constants.trickle
+        memories = constants.shortest_memory ** np.linspace(1, 0, 2 * _MEMORIES + 1)[1::2]
+        found, exposure = series.recent(memories)
+        prior = constants.prior_faults
+        rates = (found + prior) / (exposure + prior / math.sqrt(by_curves * faults))
+        self._recent_rates = rates[(_MEMORY * _MEMORIES).astype(int)]
+        self._recent_faults = float(found[-1])
+
+        # Step 4: how little the series can be trusted to follow a curve, from 0 to 1.
+        misfit = (series.dispersion - 1) * len(series.counts) + constants.prior_misfit
+        self._distrust = misfit / (misfit + faults / constants.faults_per_misfit)
+
+    def rates(self, reach: float) -> tuple[Floats, Floats]:
+        """Step 5: edges from 0 to ``reach`` or beyond, and each scenario's rate between them."""
+        constants = self._constants
+        steps = 16 * max(1, math.ceil((2 * math.log2(max(reach / _FIRST_STEP, 1)) + 1) / 16))
+        edges = np.append(0.0, _FIRST_STEP * 2 ** (np.arange(steps) / 2))
+        times = 1 + (edges[1:] + edges[:-1]) / 2
+        curves = self._faults * curve_grid().rates(tuple(times.tolist()))[self._curves]
+        recent = self._recent_rates[:, None] * times**-constants.recent_decline
+        weight = self._distrust
+        level = constants.level_variance / (self._recent_faults + constants.level_faults)
+        variance = level + constants.drift * np.log(times)
+        spread = np.sqrt(weight * variance + constants.least_variance)
+        swings = np.maximum(1 + constants.power * np.outer(ndtri(_DRIFT), spread), 0)
+        swings **= 1 / constants.power
+        return edges, (curves + constants.trickle) ** (1 - weight) * recent**weight * swings
+
+    def ahead(self, reach: float) -> Distribution:
+        """Step 6: new faults in a horizon of ``reach`` times the exposure so far."""
+        edges, rates = self.rates(reach)
+        means = np.maximum(rates @ np.diff(np.minimum(edges, reach)), 1e-200)
+        odds = np.full(_SCENARIOS, max(self._series.dispersion - 1, 1e-3))
+        return Distribution(np.full(_SCENARIOS, 1 / _SCENARIOS), means / odds, odds)
+
+
+def _curve_weights(series: Series, constants: Constants) -> Floats:
+    """Step 2: Bayes' rule, with the quasi-likelihood."""
+    grid = curve_grid()
+    # All curves that are flat by now are alike.
+    decline = np.minimum(np.arcsinh(grid.decline), 4)
+    surprise = (decline - constants.curve_decline) / constants.curve_decline_spread
+    logs = np.log(grid.weights) - surprise**2 / 2 + series.log_likelihoods / series.dispersion
+    weights: Floats = np.exp(logs - logs.max())
+    return weights / float(weights.sum())
+
+
+def _stretches(data: FailureData) -> tuple[Floats, Floats]:
+    """Edges from 0 to 1, and the faults between them. No counted interval is split."""
+    if any(data.counts):
+        own = np.array(data.edges if data.edges[-1] == data.end else (*data.edges, data.end))
+        edges = own[merge_edges(own / data.end)] / data.end
+    else:
+        edges = np.arange(1, STRETCHES + 1) / STRETCHES
+    # A fault on an edge belongs to the stretch before it, whatever rounding the unit brings.
+    ends = edges * data.end * (1 + 1e-9)
+    counted = np.cumsum((0, *data.counts))[np.searchsorted(data.edges, ends, "right")]
+    found = counted + np.searchsorted(data.times, ends, "right")
+    return np.append(0.0, edges), np.diff(found, prepend=0).astype(float)

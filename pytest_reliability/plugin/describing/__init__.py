@@ -1,0 +1,1 @@
+"""What each collected test is, as the history knows it."""

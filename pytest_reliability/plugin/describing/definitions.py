@@ -1,0 +1,191 @@
+"""What each collected item is, in terms that survive a move, a repeat and a random id."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+from collections import defaultdict
+from collections.abc import Generator, Iterable, Sequence
+from functools import cache, lru_cache
+from pathlib import Path
+from types import FunctionType
+from typing import Any
+
+import pytest
+
+from pytest_reliability.capture.callables import unwrap
+from pytest_reliability.capture.internals import fixture_definitions, parameter_ids
+from pytest_reliability.capture.statements import read_source
+from pytest_reliability.history.records import Definition
+from pytest_reliability.plugin.describing.parameter_ids import ParameterIds
+from pytest_reliability.plugin.esg_hooks import sequence_facts
+from pytest_reliability.sources.own_code import source_file
+
+#: Parameters that only number the repeats of a test. The first are those of plugins.
+_ADDED_COUNTER = re.compile(r"__pytest_repeat_step_number|__flakefinder_.*")
+_COUNTER = re.compile(
+    r"_+|tmp_ct|_?(repeat|repetition|rerun|iteration|execution|attempt|run)s?(_(n|number|count|id))?"
+)
+_CHECKER = re.compile(r"ruff|mypy|flake|lint|black|isort|pycodestyle|pydocstyle|pyright|pep8", re.I)
+#: What a formatter may add or remove.
+_LAYOUT = b" \t\n\r\f\v,()'\"\\"
+_SCALARS = set(map(id, (str, bytes, int, float, bool, complex, type(None))))
+_LARGEST_COLLECTION = 50
+
+
+def is_product_test(item: pytest.Item) -> bool:
+    """False for the items by which plugins check source files: linters, formatters, type checks."""
+    if isinstance(item, pytest.Function | pytest.DoctestItem):
+        return True
+    plugin = type(item).__module__.partition(".")[0]
+    is_checker = plugin.startswith("pytest_") and _CHECKER.search(plugin)
+    # Files of examples for a type checker are tests of the product's annotations.
+    is_example = item.path.suffix in (".yml", ".yaml")
+    is_whole_file = item.path.suffix in (".py", ".pyi") and isinstance(item.parent, pytest.File)
+    return not (is_checker and not is_example) and not (
+        is_whole_file and _CHECKER.search(item.name)
+    )
+
+
+class Definitions:
+    """Watches the collection, to see all cases of a function before any is deselected."""
+
+    def __init__(self, root: Path, started: float) -> None:
+        self._root = root
+        self._names = ParameterIds(started)
+        self._collected: list[Sequence[object]] = []
+        #: For each case of a parametrised test: its place among them, and their number.
+        self.cases: dict[pytest.Item, tuple[int, int]] = {}
+        self._path = cache(self._path_of)
+        self._source = lru_cache(maxsize=8)(read_source)
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_make_collect_report(
+        self,
+    ) -> Generator[None, pytest.CollectReport, pytest.CollectReport]:
+        report = yield
+        self._collected.append(tuple(getattr(report, "result", ())))
+        return report
+
+    def of(self, items: Iterable[pytest.Item]) -> dict[pytest.Item, Definition]:
+        """The definition of each item. Repeats of a test get the same one."""
+        wanted = dict.fromkeys(items)
+        functions: dict[object, list[pytest.Item]] = defaultdict(list)
+        collected = (node for nodes in self._collected for node in nodes)
+        for item in dict.fromkeys([*collected, *wanted]):
+            if isinstance(item, pytest.Item):
+                functions[item.parent, getattr(item, "originalname", item.name)].append(item)
+        self._collected = []
+        found: dict[pytest.Item, Definition] = {}
+        for cases in functions.values():
+            if any(item in wanted for item in cases):
+                found.update(self._of_function(cases))
+        return {item: found[item] for item in wanted}
+
+    def _of_function(self, cases: list[pytest.Item]) -> Iterable[tuple[pytest.Item, Definition]]:
+        first = cases[0]
+        source = self._source_of(first)
+        body = _digest(source.translate(None, _LAYOUT))
+        parameters = getattr(getattr(first, "callspec", None), "params", None)
+        if not parameters:
+            return ((item, Definition(self._name(item), body, "", 0)) for item in cases)
+        counters = {name for name in parameters if _counts_repeats(name, first, source)}
+        repeats: dict[tuple[object, object], list[pytest.Item]] = defaultdict(list)
+        for item in cases:
+            # Equal values are a repeat too, unless the test can ask which case it is.
+            is_apart = b"request" in source and not counters
+            repeats[self._values(item, counters), is_apart and item].append(item)
+        found = []
+        for position, ((values, _), same) in enumerate(repeats.items()):
+            written = self._name(same[0], _repeat_ids(same))
+            name = self._names.stable(written, same[0])
+            is_plain = name == written and isinstance(values, str)
+            inputs = _digest(ascii(values).encode()) if is_plain else ""
+            # An event sequence is spelled out in its id, and a new one is new in any place.
+            place = None if sequence_facts(same[0]) else position
+            self.cases.update(dict.fromkeys(same, (position, len(repeats))))
+            found += [(item, Definition(name, body, inputs, place)) for item in same]
+        return found
+
+    def _values(self, item: Any, counters: set[str]) -> str | tuple[object, ...]:
+        """A case's parameters: as text if they are plain data, else only fit to tell repeats."""
+        given = getattr(getattr(item, "callspec", None), "params", {})
+        values = [value for name, value in given.items() if name not in counters]
+        if all(map(_is_plain, values)):
+            return repr(values).replace(str(self._root), "") if values else ""
+        return tuple(repr(value) if _is_plain(value) else id(value) for value in values)
+
+    def _name(self, item: pytest.Item, case: str | None = None) -> str:
+        """The node id from the project's root, and without what plugins have added to it."""
+        names, node = [item.name], item.parent
+        if case is not None:
+            names = [item.name.partition("[")[0] + (case and f"[{case}]")]
+        while node and not isinstance(node, pytest.File | pytest.Directory | pytest.Session):
+            names.append(node.name)
+            node = node.parent
+        return "::".join([self._path(item.path) or item.nodeid.partition("::")[0], *names[::-1]])
+
+    def _path_of(self, path: Path) -> str:
+        for file, root in (
+            (path, self._root),
+            map(Path, map(os.path.realpath, (path, self._root))),
+        ):
+            if file.is_relative_to(root):
+                return file.relative_to(root).as_posix()
+        return ""
+
+    def _source_of(self, item: pytest.Item) -> bytes:
+        """A test's code without its name and decorators; nothing if it is not written in Python."""
+        if isinstance(item, pytest.DoctestItem):
+            examples = item.dtest.examples if item.dtest else []
+            return ascii([(example.source, example.want) for example in examples]).encode()
+        function = unwrap(item.obj) if isinstance(item, pytest.Function) else None
+        if type(function) is not FunctionType:
+            return b""
+        code = function.__code__
+        source = self._source(source_file(code, function.__globals__))
+        return source.function_from(code.co_firstlineno)
+
+
+def _counts_repeats(name: str, item: Any, source: bytes) -> bool:
+    """Whether a parameter only numbers repeats: it is named so, and nothing reads it."""
+    if _ADDED_COUNTER.fullmatch(name):
+        return True
+    uses = len(re.findall(rb"\b%s\b" % re.escape(name.encode()), source))
+    if not source or uses > 1 or not _COUNTER.fullmatch(name):
+        return False
+    # pytest makes a fixture up for a plain parameter.
+    definitions = fixture_definitions(item) or {}
+    is_read = any(name in each.argnames for found in definitions.values() for each in found)
+    function = definitions[name][-1].func if definitions.get(name) else None
+    is_plain = str(getattr(function, "__module__", "")).startswith("_pytest.")
+    return is_plain and not is_read
+
+
+def _repeat_ids(same: list[Any]) -> str | None:
+    """The parameter id that the repeats of one case have in common; None if there is one only."""
+    if len(same) == 1:
+        return None
+    parts = zip(*(parameter_ids(item) or () for item in same), strict=False)
+    common = [ids[0] for ids in parts if len(set(ids)) == 1]
+    return "-".join(common) if common or _has_only_counters(same) else None
+
+
+def _has_only_counters(same: list[Any]) -> bool:
+    first, second = (item.callspec.params for item in same[:2])
+    return all(type(first[name]) is int and first[name] != second[name] for name in first)
+
+
+def _is_plain(value: Any, depth: int = 3) -> bool:
+    kind = type(value)
+    if id(kind) in _SCALARS:  # comparing classes could run a metaclass's code
+        return kind is not int or value.bit_length() < 4096  # or repr() refuses
+    if not depth or not (kind is list or kind is tuple or kind is dict):
+        return False
+    members = value.items() if kind is dict else value
+    return len(value) <= _LARGEST_COLLECTION and all(_is_plain(m, depth - 1) for m in members)
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:10] if data else ""

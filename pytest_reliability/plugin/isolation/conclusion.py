@@ -1,0 +1,113 @@
+"""The analysis of a finished run. This file is also the script of the interpreter that does it."""
+
+from __future__ import annotations
+
+import gc
+import os
+import sys
+from importlib.util import LazyLoader, find_spec, module_from_spec
+from types import ModuleType
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from pathlib import Path
+
+    from pytest_reliability.settings import Destination, Question
+
+SCRIPT = __file__
+#: The script prints this as soon as it runs, and again before its answer.
+MARK = b"\0"
+
+
+class Request(NamedTuple):
+    """What to analyse, and which reports to make."""
+
+    store: Path
+    #: The id of the run, or why there is none.
+    run: int | str
+    question: Question
+    reports: tuple[Destination, ...]
+    verbose: bool
+
+
+class Conclusion(NamedTuple):
+    """What one Analysis comes to."""
+
+    #: For the terminal.
+    lines: list[str]
+    #: None if there was no analysis.
+    decision: str | None
+    gate_passed: bool
+    problem: str | None
+
+
+def load() -> Callable[[Request], Conclusion]:
+    """Import numpy and all else that it takes, and give the function that analyses."""
+    from pytest_reliability.evidence.project import read_project
+    from pytest_reliability.forecast.analyze_project import analyze_project, unavailable
+    from pytest_reliability.history.reading import read_run
+    from pytest_reliability.plugin.isolation.guard import Guard
+    from pytest_reliability.report.delivery import deliver
+    from pytest_reliability.settings import Destination
+
+    def conclude(request: Request) -> Conclusion:
+        store, run, question, reports, verbose = request
+        guard, analysis, lines = Guard(), None, []
+        if isinstance(run, str):
+            guard.note(run)
+        else:
+            with guard:
+                snapshot = read_run(store, run, git=question.git)
+                analysis = analyze_project(read_project(snapshot, question.unit), question)
+        # Files are written even so: one left by an earlier run would be taken for this one's.
+        written = analysis or unavailable(str(guard.problem), question)
+        if all(report.path for report in reports):
+            reports = (Destination("term"), *reports)
+        for report in reports:
+            if analysis or report.path:
+                with guard:
+                    lines += deliver(written, report, verbose=verbose).splitlines()
+        decision = analysis.advice.decision if analysis else None
+        return Conclusion(lines, decision, written.gate.passed, guard.problem)
+
+    return conclude
+
+
+def _put_off(name: str) -> None:
+    """Let a submodule load when it is first used, and not when it is imported."""
+    if name not in sys.modules and (spec := find_spec(name)) and spec.loader:
+        spec.loader = LazyLoader(spec.loader)
+        module = sys.modules[name] = module_from_spec(spec)
+        spec.loader.exec_module(module)
+        package, _, attribute = name.rpartition(".")
+        setattr(sys.modules[package], attribute, module)
+
+
+def _serve() -> None:
+    gc.disable()  # nearly everything made here lives until the end
+    sys.path[:] = sys.argv[1:]
+    import json
+    import pickle
+
+    # The package's modules, without its entry point, which would load pytest.
+    package = sys.modules["pytest_reliability.plugin"] = ModuleType("pytest_reliability.plugin")
+    package.__path__ = [os.path.dirname(os.path.dirname(__file__))]
+    # scipy.special copies all of numpy's names, and these take a third of our whole time.
+    for unused in ("f2py", "testing", "ma", "polynomial", "fft", "ctypeslib", "random"):
+        _put_off(f"numpy.{unused}")
+    conclude = load()
+    columns, *request = pickle.load(sys.stdin.buffer)
+    os.environ["COLUMNS"] = str(columns)
+    answer = json.dumps(conclude(Request(*request)))
+    sys.stdout.flush()
+    sys.stdout.buffer.write(MARK + answer.encode() + MARK)
+    sys.stdout.flush()
+
+
+if __name__ == "__main__":
+    if hasattr(os, "fork") and os.fork():
+        os._exit(0)  # it goes on as a grandchild, which no test's os.wait() can meet
+    os.write(1, MARK)
+    _serve()
+    os._exit(0)  # all files are closed, and the test run is waiting
