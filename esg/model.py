@@ -3,17 +3,25 @@
 from __future__ import annotations
 
 import copy
-import math
 from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
-from esg.arcs import ENTRY, EXIT, Arc, reached_and_finishing
-from esg.errors import ModelError
+from esg.arcs import ENTRY, EXIT, Arc, digraph
+from esg.errors import ModelError, shown
 from esg.machine.bounds import OTHERS, Bound
 from esg.machine.rules import KEYS, Classes, Rules
 from esg.machine.unfolding import Unfolding
+from esg.problems import Problem, find_problems
 from esg.refinement import refine_node
+from esg.validation import (
+    checked_arc,
+    checked_arcs,
+    checked_checks,
+    checked_text,
+    checked_untested,
+    checked_weights,
+)
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -73,7 +81,7 @@ class Model:
         bound: Bound = None,
         untested: Mapping[str, Iterable[str]] | None = None,
     ) -> None:
-        self.name = _text(name, "the model's name")
+        self.name = checked_text(name, "the model's name")
         self.values: Mapping[str, Mapping[str, str]] = {}
         self.rules = Rules()
         #: The machine behind the graph, which follows a test to know the variables' values.
@@ -91,15 +99,15 @@ class Model:
         checks: Mapping[str, str],
         untested: Mapping[str, Iterable[str]],
     ) -> None:
-        self.arcs: tuple[Arc, ...] = tuple(dict.fromkeys(_pairs(arcs)))
+        self.arcs: tuple[Arc, ...] = tuple(dict.fromkeys(checked_arcs(arcs)))
         mentioned = [node for arc in self.arcs for node in arc]
         if isinstance(arcs, Mapping):
-            mentioned += [_text(node, "a node") for node in arcs]
+            mentioned += [checked_text(node, "a node") for node in arcs]
         named = {node: node for node in mentioned if node not in (ENTRY, EXIT)}
         for node, event in events.items():
             if node in (ENTRY, EXIT) or event in (ENTRY, EXIT):
                 raise ModelError(f"node {node!r} cannot be event {event!r}: brackets are no events")
-            named[_text(node, "a node")] = _text(event, f"the event of node {node!r}")
+            named[checked_text(node, "a node")] = checked_text(event, f"the event of node {node!r}")
         following: dict[str, list[str]] = {node: [] for node in (ENTRY, *named, EXIT)}
         for source, target in self.arcs:
             following[source].append(target)
@@ -107,9 +115,11 @@ class Model:
         self.successors: Mapping[str, tuple[str, ...]] = MappingProxyType(
             {node: tuple(targets) for node, targets in following.items()}
         )
-        self.weights: Mapping[Arc, float] = MappingProxyType(_weights(weights, self.arcs))
-        self.checks: Mapping[str, str] = MappingProxyType(_checks(checks, named))
-        self.untested: Mapping[str, frozenset[str]] = MappingProxyType(_untested(untested, named))
+        self.weights: Mapping[Arc, float] = MappingProxyType(checked_weights(weights, self.arcs))
+        self.checks: Mapping[str, str] = MappingProxyType(checked_checks(checks, named))
+        self.untested: Mapping[str, frozenset[str]] = MappingProxyType(
+            checked_untested(untested, named)
+        )
 
     def _apply(self, rules: Rules) -> None:
         if not rules:
@@ -189,27 +199,7 @@ class Model:
 
     def problems(self) -> list[str]:
         """One sentence for each reason why no tests can be made; empty for a sound model."""
-        if not self.events:
-            return ["the model has no events"]
-        reached, finishing = reached_and_finishing(self.arcs)
-        found = []
-        if len(reached) == 1:
-            found.append("no arc leaves the entry: add one such as '[ -> first_event'")
-        else:
-            found += [
-                f"{self._describe(node)} is unreachable: no path leads to it from the entry '['"
-                for node in self.events
-                if node not in reached
-            ]
-        if len(finishing) == 1:
-            found.append("no arc leads to the exit: add one such as 'last_event -> ]'")
-        else:
-            found += [
-                f"{self._describe(node)} is a dead end: no path leads from it to the exit ']'"
-                for node in self.events
-                if node not in finishing
-            ]
-        return found
+        return [text for _, text in problems_of(self)]
 
     def validate(self) -> None:
         """Raise `ModelError`, naming the `problems`, if there are any."""
@@ -217,12 +207,6 @@ class Model:
         if found:
             more = [f"and {len(found) - 10} more problems"] if len(found) > 10 else []
             raise ModelError(f"model {self.name!r}: " + "; ".join(found[:10] + more))
-
-    def _describe(self, node: str) -> str:
-        event = self.events[node]
-        if values := self.values.get(node):
-            return f"event {event!r} (with {listed_values(values)})"
-        return f"event {event!r}" if event == node else f"event {event!r} (node {node!r})"
 
     def refine(self, event: str, submodel: Model) -> Model:
         """A new model in which `submodel` stands in for a node, or for every node of an event.
@@ -279,7 +263,9 @@ class Model:
             if key not in ("name", "arcs", "bound") and not isinstance(data[key], Mapping):
                 raise ModelError(f"{key!r} must map nodes to names, not be {data[key]!r}")
         rows = data["arcs"]
-        arcs = [_arc(r[:2] if isinstance(r, list | tuple) and len(r) == 3 else r) for r in rows]
+        arcs = [
+            checked_arc(r[:2] if isinstance(r, list | tuple) and len(r) == 3 else r) for r in rows
+        ]
         model = Model(
             arcs,
             weights={arc: row[2] for arc, row in zip(arcs, rows, strict=True) if len(row) == 3},
@@ -310,11 +296,8 @@ class Model:
 
     def to_networkx(self) -> nx.DiGraph[str]:
         """The reverse of `from_networkx`."""
-        import networkx as nx
-
-        graph: nx.DiGraph[str] = nx.DiGraph(name=self.name)
-        graph.add_nodes_from(self.successors)
-        graph.add_edges_from(self.arcs)
+        graph = digraph(self.arcs, self.successors)
+        graph.name = self.name
         for node, event in self.events.items():
             graph.nodes[node]["event"] = event
         for node, check in self.checks.items():
@@ -324,75 +307,21 @@ class Model:
         return graph
 
 
+def problems_of(model: Model) -> list[Problem]:
+    """`Model.problems`, each with its node."""
+
+    def describe(node: str) -> str:
+        event = f"event {shown(model.events[node])}"
+        if values := model.values.get(node):
+            return f"{event} (with {listed_values(values)})"
+        return event if model.events[node] == node else f"{event} (node {shown(node)})"
+
+    allowed = ""
+    if model.unfolding and model.unfolding.program.guards:
+        allowed = " that the guards allow" + (" within the bound" if model.untested else "")
+    return find_problems(model.arcs, model.events, describe, allowed)
+
+
 def listed_values(values: Mapping[str, str]) -> str:
     """As pictures and messages show them: "count=2, done=0"."""
     return ", ".join(f"{name}={value}" for name, value in values.items())
-
-
-def _text(value: object, role: str) -> str:
-    if not isinstance(value, str) or not value.strip():
-        raise ModelError(f"{role} must be text that is not empty, not {value!r}")
-    return value
-
-
-def _arc(pair: object) -> Arc:
-    if not isinstance(pair, tuple | list) or len(pair) != 2:
-        raise ModelError(f"an arc must be a pair of nodes, not {pair!r}")
-    source, target = (_text(node, f"each node of the arc {pair!r}") for node in pair)
-    if source == EXIT:
-        raise ModelError(f"nothing can follow the exit ']', but {target!r} does")
-    if target == ENTRY:
-        raise ModelError(f"the entry '[' can follow nothing, but it follows {source!r}")
-    return source, target
-
-
-def _pairs(arcs: Iterable[Arc] | Mapping[str, Iterable[str]]) -> list[Arc]:
-    if isinstance(arcs, Mapping):
-        return [_arc((node, target)) for node in arcs for target in _listed(arcs[node])]
-    if isinstance(arcs, str):
-        raise ModelError("Model takes arcs, not text: read a file with esg.load(path)")
-    return [_arc(pair) for pair in _listed(arcs)]
-
-
-def _listed(items: object) -> list[object]:
-    """Items in an order that is the same in every process. A lone name is one item."""
-    if isinstance(items, set | frozenset):
-        return sorted(items, key=repr)
-    return list(items) if isinstance(items, Iterable) and not isinstance(items, str) else [items]
-
-
-def _weights(weights: Mapping[Arc, float], arcs: Iterable[Arc]) -> dict[Arc, float]:
-    known = set(arcs)
-    checked = {}
-    for arc, weight in weights.items():
-        if arc not in known:
-            raise ModelError(f"there is a weight for {arc!r}, which is not an arc of the model")
-        try:
-            checked[arc] = math.nan if isinstance(weight, str | bool) else float(weight)
-        except (TypeError, OverflowError):
-            checked[arc] = math.nan
-        if not 0 <= checked[arc] < math.inf:
-            raise ModelError(
-                f"the weight of {arc[0]!r} -> {arc[1]!r} must be a number from 0 up, not {weight!r}"
-            )
-    return checked
-
-
-def _checks(checks: Mapping[str, str], events: Mapping[str, str]) -> dict[str, str]:
-    for node in checks:
-        if node not in events:
-            raise ModelError(f"there is a check for {node!r}, which is not an event of the model")
-    return {node: _text(check, f"the check of {node!r}") for node, check in checks.items()}
-
-
-def _untested(
-    untested: Mapping[str, Iterable[str]], events: Mapping[str, str]
-) -> dict[str, frozenset[str]]:
-    known, checked = set(events.values()), {}
-    for node, names in untested.items():
-        if node not in events and node != ENTRY:
-            raise ModelError(f"events are untested after {node!r}, which is no node of the model")
-        checked[node] = frozenset(_text(name, "an untested event") for name in _listed(names))
-        for name in checked[node] - known:
-            raise ModelError(f"{name!r} is untested after {node!r}, but is no event of the model")
-    return {node: names for node, names in checked.items() if names}

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from itertools import pairwise
 
-from pytest_reliability.errors import ReliabilityError
+from pytest_reliability.errors import ReliabilityError, require_amount
 
 #: The units of calendar time.
 DAYS_IN = {"days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}
@@ -67,8 +67,7 @@ class FailureData:
     source: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
-        if not (math.isfinite(self.end) and self.end >= 0):
-            raise ReliabilityError(f"end is {self.end}; it must be a finite number, 0 or more")
+        require_amount("end", self.end)
         if not all(a <= b for a, b in pairwise((0, *self.times, self.end))):
             raise ReliabilityError(f"times must ascend from 0 to the end, {self.end:g}")
         if len(self.edges) != len(self.counts) or any(count < 0 for count in self.counts):

@@ -2,12 +2,14 @@
 
 import ast
 import re
+from collections import Counter
 from pathlib import Path
 
 import networkx as nx
+import pytest
 
 ROOT = Path(__file__).parents[1]
-SHARED = {"errors", "settings", "phrases", "failure_data", "progress"}
+SHARED = {"errors", "settings", "phrases", "failure_data", "progress", "toml"}
 LAYERS = [
     "sources",
     "capture",
@@ -88,3 +90,56 @@ def test_only_one_module_runs_git():
     assert [
         path.name for _, path in parts() if re.search(r'[\[(]"git",', path.read_text("utf-8"))
     ] == ["git.py"]
+
+
+def test_reports_call_no_function_that_computes():
+    computing = tuple(
+        f"pytest_reliability.{layer}." for layer in LAYERS[LAYERS.index("grouping") : -1]
+    )
+    called = {
+        name
+        for part, path in parts()
+        for name in imports(path)
+        if part == "report" and name.startswith(computing) and name.rpartition(".")[2].islower()
+    }
+    assert {name for name in called if ".document." not in name} == set()
+
+
+def test_esg_reads_generates_and_executes_in_one_direction():
+    layers = ["machine", "generation", "execution", "formats", "draw", "cli"]
+    for number, layer in enumerate(layers):
+        for path in (ROOT / "esg" / layer).rglob("*.py"):
+            used = {name.split(".")[1] for name in imports(path) if name.startswith("esg.")}
+            assert used.isdisjoint(layers[number + 1 :]), path
+
+
+@pytest.mark.parametrize("package", ["esg", "pytest_reliability"])
+def test_no_two_classes_have_one_name(package):
+    names = Counter(
+        name
+        for path in (ROOT / package).rglob("*.py")
+        for name in re.findall(r"^class ([A-Z]\w*)", path.read_text("utf-8"), re.MULTILINE)
+    )
+    assert [name for name, classes in names.items() if classes > 1] == []
+
+
+def test_the_folders_of_tests_are_those_of_the_source():
+    for path in (ROOT / "tests").rglob("test_*.py"):
+        folder = path.parent.relative_to(ROOT / "tests")
+        source = (
+            ROOT / folder if folder.parts[:1] == ("esg",) else ROOT / "pytest_reliability" / folder
+        )
+        assert source.is_dir() or folder == Path("formats"), path
+
+
+def test_the_architecture_page_names_real_places():
+    text = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    named = re.findall(r"`([\w/]+(?:\.py|/))`", text)
+    assert len(named) > 30
+    folders = [
+        ROOT,
+        ROOT / "esg",
+        ROOT / "pytest_reliability",
+        *(ROOT / "pytest_reliability").iterdir(),
+    ]
+    assert [name for name in named if not any((each / name).exists() for each in folders)] == []

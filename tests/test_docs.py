@@ -21,7 +21,7 @@ def blocks(page, language):
 
 def commands(page):
     lines = [line for block in blocks(page, "console") for line in block.splitlines()]
-    # The browser example is slow, and tests/plugin/esg runs it with and without its faults.
+    # The browser example is slow, and tests/plugin/sequences runs it with and without its faults.
     return [line[2:] for line in lines if line.startswith("$ ") and "examples/booking" not in line]
 
 

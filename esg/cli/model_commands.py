@@ -1,6 +1,7 @@
 """The commands about a model itself: check, stats, draw, convert and scaffold."""
 
 import json
+import shlex
 import sys
 from argparse import Namespace
 from pathlib import Path
@@ -92,7 +93,11 @@ def scaffold(arguments: Namespace) -> int:
     with model_from(arguments) as model:
         options = vars(choices_of(arguments))
         path = write_scaffold(model, arguments.model, arguments.output, arguments.more, options)
-        say(printable(f"Wrote {path}. Fill in its driver, then run: pytest {path}"))
+        say(
+            printable(
+                f"Wrote {path}. Fill in its driver, then run: pytest {shlex.quote(str(path))}"
+            )
+        )
     return 0
 
 

@@ -4,10 +4,16 @@ The method is that of Sugiyama, Tagawa and Toda (1981): rank the boxes, give lon
 each row that they cross, order each row by barycentres, then pull neighbours into line.
 """
 
+from __future__ import annotations
+
 from bisect import bisect_right, insort
 from collections import defaultdict
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
+
+import networkx as nx
+
+from esg.arcs import digraph
 
 Point = tuple[float, float]
 Link = tuple[int, int]
@@ -38,9 +44,7 @@ def arrange(sizes: list[Point], links: list[Link], guiding: int) -> Layout:
 
     Only the first `guiding` links decide the rows.
     """
-    following: list[list[int]] = [[] for _ in sizes]
-    for source, target in links[:guiding]:
-        following[source].append(target)
+    following = digraph(links[:guiding], range(len(sizes)))
     ranks = _flow_ranks(following)
     if _bends(ranks, links[:guiding]) > _MOST_BENDS:
         ranks = _distance_ranks(following)
@@ -61,20 +65,9 @@ def _bends(ranks: list[int], links: list[Link]) -> int:
     return sum(max(abs(ranks[source] - ranks[target]) - 1, 0) for source, target in links)
 
 
-def _flow_ranks(following: list[list[int]]) -> list[int]:
+def _flow_ranks(following: nx.DiGraph[int]) -> list[int]:
     """Longest paths, ignoring the links that close a loop in a depth-first search."""
-    finished: list[int] = []
-    seen = [False] * len(following)
-    for root in range(len(following)):
-        stack = [] if seen[root] else [(root, iter(following[root]))]
-        seen[root] = True
-        while stack:
-            target = next((t for t in stack[-1][1] if not seen[t]), None)
-            if target is None:
-                finished.append(stack.pop()[0])
-            else:
-                seen[target] = True
-                stack.append((target, iter(following[target])))
+    finished = list(nx.dfs_postorder_nodes(following))
     position = {box: index for index, box in enumerate(finished)}
     ranks = [0] + [1] * (len(following) - 1)
     for box in reversed(finished):
@@ -85,15 +78,9 @@ def _flow_ranks(following: list[list[int]]) -> list[int]:
     return ranks
 
 
-def _distance_ranks(following: list[list[int]]) -> list[int]:
+def _distance_ranks(following: nx.DiGraph[int]) -> list[int]:
     """Shortest paths, which give far fewer rows in a large tangle."""
-    distances = {0: 0}
-    queue = [0]
-    for box in queue:
-        for target in following[box]:
-            if target not in distances:
-                distances[target] = distances[box] + 1
-                queue.append(target)
+    distances = nx.single_source_shortest_path_length(following, 0)
     ranks = [distances.get(box, 1) for box in range(len(following) - 1)]
     return [*ranks, max(ranks) + 1]
 

@@ -39,9 +39,9 @@ class Shortest:
 
     def __str__(self) -> str:
         values = f", with {self.values}" if self.values else ""
-        tries = f"{self.tries} {'try' if self.tries == 1 else 'tries'}"
+        tries = {0: "", 1: "1 try; "}.get(self.tries, f"{self.tries} tries; ")
         how = "none is shorter" if self.proven else "a shorter one may exist"
-        return f"{arrows([ENTRY, *self.sequence.path])}{values} ({tries}; {how})"
+        return f"{arrows([ENTRY, *self.sequence.path])}{values} ({tries}{how})"
 
 
 class _Spent(Exception):

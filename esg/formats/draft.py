@@ -10,15 +10,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from esg import limits
-from esg.arcs import ENTRY, EXIT, Arc, free_name, reached_and_finishing
+from esg.arcs import ENTRY, EXIT, Arc, free_name
 from esg.errors import ReadError, over_limit, shown
 from esg.machine.bounds import Bound
 from esg.machine.elements import Machine
 from esg.machine.rules import Rules
 from esg.machine.unfolding import Unfolding
-from esg.model import Model, listed_values
+from esg.model import Model, problems_of
 
-Problem = tuple[int | None, str]
+#: A problem with its line.
+Placed = tuple[int | None, str]
 
 
 @dataclass(frozen=True)
@@ -120,7 +121,7 @@ class Draft:
         if len(self._arcs) > limits.ARCS:
             raise over_limit("arcs", limits.ARCS, line)
 
-    def build(self, context: Context) -> tuple[Model, list[Problem]]:
+    def build(self, context: Context) -> tuple[Model, list[Placed]]:
         """The model and its problems. Only a graph without problems is refined and unfolded."""
         model = self._model(self.events)
         if self.unfolding:
@@ -161,34 +162,12 @@ class Draft:
             untested=self.untested,
         )
 
-    def _problems(self, model: Model) -> list[Problem]:
-        reached, finishing = reached_and_finishing(model.arcs)
-        allowed = ""
-        if model.unfolding and model.unfolding.program.guards:
-            allowed = " that the guards allow" + (" within the bound" if model.untested else "")
-        if not self.events:
-            return [(None, "the model has no events")]
-        if len(reached) == 1:
-            return [(None, f"no arc{allowed} leaves the entry '[', so no event can be reached")]
-        problems: list[Problem] = []
-        if len(finishing) == 1:
-            problems.append((None, f"no arc{allowed} leads to the exit ']', so no test can end"))
-        for node, event in model.events.items():
-            line = self._lines.get(model.origin(node))
-            name = f"event {shown(event)}"
-            if node in model.values:
-                name += f" (with {listed_values(model.values[node])})"
-            elif event != node:
-                name += f" (node {shown(node)})"
-            if node not in reached:
-                problems.append(
-                    (line, f"{name} is unreachable: no path{allowed} leads to it from '['")
-                )
-            elif node not in finishing and (len(finishing) > 1 or not model.successors[node]):
-                problems.append(
-                    (line, f"{name} is a dead end: no path{allowed} leads from it to ']'")
-                )
-        return problems
+    def _problems(self, model: Model) -> list[Placed]:
+        """One for each node: that an event is unreachable says enough."""
+        found: dict[str, Placed] = {}
+        for node, text in problems_of(model):
+            found.setdefault(node or text, (self._lines.get(model.origin(node or "")), text))
+        return list(found.values())
 
 
 def check_name(name: str, line: int | None) -> None:

@@ -10,10 +10,11 @@ from typing import Literal, get_args
 import numpy as np
 
 from pytest_reliability.allocation import hedging
-from pytest_reliability.allocation.optimum import Floats, Gain, Units, best_split, share_out
+from pytest_reliability.allocation.optimum import Gain, Units, best_split, share_out
 from pytest_reliability.allocation.yields import YieldCurve, by_best_model, by_forecast
 from pytest_reliability.errors import ReliabilityError
 from pytest_reliability.failure_data import FailureData
+from pytest_reliability.models.arrays import Floats
 
 Basis = Literal["forecast", "models"]
 Objective = Literal["faults", "density"]

@@ -10,8 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from pytest_reliability.allocation.optimum import Floats, Gain, Units
+from pytest_reliability.allocation.optimum import Gain, Units
 from pytest_reliability.failure_data import FailureData
+from pytest_reliability.models.arrays import Floats
 
 #: A count is a slip of the pen if its rate is so many times that of any other, and this large.
 _OUTLIER, _LEAST_OUTLIER = 4, 20

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from pytest_reliability.allocation.plan import Allocation, allocate
 from pytest_reliability.forecast.analysis import Analysis
+
+if TYPE_CHECKING:
+    from pytest_reliability.allocation.plan import Allocation
 
 _MOST_COMPONENTS = 30
 
@@ -29,4 +32,6 @@ def next_tests(analysis: Analysis) -> NextTests | None:
     budget = round(analysis.forecast.horizon * tests / analysis.data.end)
     if budget < 1 or len(evidence.components) > _MOST_COMPONENTS:
         return NextTests(budget, None)
+    from pytest_reliability.allocation.plan import allocate  # scipy.interpolate is slow to load
+
     return NextTests(budget, allocate({p.name: p.data for p in evidence.components}, budget))

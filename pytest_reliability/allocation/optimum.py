@@ -8,7 +8,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from pytest_reliability.models.arrays import Floats
+
 Units = NDArray[np.int64]
 #: The gain from each of some numbers of units. It never falls, but may have any shape.
 Gain = Callable[[Units], Floats]

@@ -23,10 +23,11 @@ from pytest_reliability.allocation.budget import (
     yield_curve,
 )
 from pytest_reliability.allocation.hedging import tempered
-from pytest_reliability.allocation.optimum import Floats, Gain, Units, best_split, share_out
+from pytest_reliability.allocation.optimum import Gain, Units, best_split, share_out
 from pytest_reliability.allocation.yields import YieldCurve
 from pytest_reliability.errors import ReliabilityError
 from pytest_reliability.failure_data import FailureData
+from pytest_reliability.models.arrays import Floats
 
 #: The paper tests uniformly for 8 of 30 weeks and then plans every 4.
 _UNIFORM_START = 8 / 30

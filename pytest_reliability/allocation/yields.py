@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from pytest_reliability.allocation.optimum import Floats
 from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast.predict import expected_faults
+from pytest_reliability.models.arrays import Floats
 from pytest_reliability.models.growth import fit_named_models
 
 #: Table 1 of Carrozza, Pietrantuono and Russo (2014).

@@ -15,13 +15,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import gammaln
 
 from pytest_reliability.comparison.regions import RegionClass, halves
 from pytest_reliability.comparison.survival import Complex, Survival
-
-Array = NDArray[np.float64]
+from pytest_reliability.models.arrays import Floats
 
 #: Chances below this are taken as 0.
 _NEGLIGIBLE = 1e-22
@@ -37,7 +35,7 @@ class _Part(NamedTuple):
     """The failure rate due to some of the classes."""
 
     #: Ascending.
-    rates: Array
+    rates: Floats
     #: For each term of the ``Survival``, and each rate.
     chances: Complex
 
@@ -74,7 +72,7 @@ class FailureRate:
         chance = float(terms.real.sum())
         return min(chance, 1.0) if chance > _NEGLIGIBLE + _ROUNDING * np.abs(terms).sum() else 0.0
 
-    def table(self) -> tuple[Array, Array, bool]:
+    def table(self) -> tuple[Floats, Floats, bool]:
         """Ascending rates, their chances, and whether the rates are exact or grouped within 2%."""
         first, second = self._first, self._second
         if exact := first.rates.size * second.rates.size <= 100 * _MOST_EXACT_RATES:
@@ -87,7 +85,7 @@ class FailureRate:
 
 
 def _class_part(
-    each: RegionClass, population: str, missed: Complex, hit: Complex, log_scale: Array
+    each: RegionClass, population: str, missed: Complex, hit: Complex, log_scale: Floats
 ) -> _Part:
     n, p = each.regions, each.probability
     if population == "independent":
@@ -125,7 +123,7 @@ def _add_up(parts: Sequence[_Part], weights: Complex) -> _Part:
     return total
 
 
-def _joint(first: _Part, second: _Part, step: float) -> tuple[Array, Array]:
+def _joint(first: _Part, second: _Part, step: float) -> tuple[Floats, Floats]:
     chances = (first.chances.T @ second.chances).real
     possible = chances > _NEGLIGIBLE + _ROUNDING * (
         np.abs(first.chances).T @ np.abs(second.chances)
@@ -136,7 +134,7 @@ def _joint(first: _Part, second: _Part, step: float) -> tuple[Array, Array]:
     return merged_rates, merged[0].real
 
 
-def _grouped(rates: Array, chances: Complex, step: float) -> tuple[Array, Complex]:
+def _grouped(rates: Floats, chances: Complex, step: float) -> tuple[Floats, Complex]:
     """Merge ascending rates within a relative ``step``, at their mean in the first term."""
     keys = np.round(np.log(np.maximum(rates, 1e-300)) / step)
     starts = np.flatnonzero(np.diff(keys, prepend=-np.inf))

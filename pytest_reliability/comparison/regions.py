@@ -4,18 +4,13 @@ from __future__ import annotations
 
 import difflib
 import math
-import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from pytest_reliability import toml
 from pytest_reliability.errors import ReliabilityError
 from pytest_reliability.importers.files.decoding import read_unicode
-
-if sys.version_info >= (3, 11):
-    import tomllib
-else:
-    import tomli as tomllib
 
 POPULATIONS = ("independent", "average", "all-or-nothing")
 
@@ -101,7 +96,7 @@ def _parse(path: Path) -> Mapping[str, object]:
     text = read_unicode(path, _MAX_BYTES)
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")
     try:
-        return tomllib.loads(text)
+        return toml.loads(text)
     except RecursionError:
         raise ReliabilityError("is nested too deeply") from None
     except ValueError as error:

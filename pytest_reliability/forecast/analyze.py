@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
-from pytest_reliability.errors import ReliabilityError
+from pytest_reliability.errors import ReliabilityError, require_amount, require_confidence
 from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast import advice as rules
 from pytest_reliability.forecast.analysis import Analysis
@@ -61,13 +61,11 @@ def analyze(
         raise ReliabilityError(f"data is a {type(data).__name__}; get it from read_failures()")
     ahead = None if horizon is None else horizon_in_units(data, horizon)
     for name, value in (("horizon", ahead), ("fail_over", fail_over)):
-        if value is not None and not (math.isfinite(value) and value >= 0):
-            raise ReliabilityError(f"{name} is {value}; it must be a finite number, 0 or more")
+        require_amount(name, value or 0)
     for name, value in (("target", target), ("target_rate", target_rate)):
         if value is not None and not 0 < value < math.inf:
             raise ReliabilityError(f"{name} is {value}; it must be a finite number above 0")
-    if not 0 < confidence < 1:
-        raise ReliabilityError(f"confidence is {confidence}; it must lie between 0 and 1")
+    require_confidence(confidence)
     reach, basis = default_horizon(data) if ahead is None else (ahead, "given")
     covariate = fit_covariate_models(data, horizon=reach)
     plan = planned_effort(data, covariate, effort) if effort else None

@@ -117,6 +117,16 @@ class Backtests:
         """The cases of all of them."""
         return tuple(case for result in self.results.values() for case in result.cases)
 
+    @property
+    def summary(self) -> Summary:
+        """How the headline forecast did."""
+        return summarize([case.forecast for case in self.cases])
+
+    @property
+    def textbook(self) -> Summary | None:
+        """How the textbook method did."""
+        return summarize_textbook(self.cases)
+
     def to_dict(self) -> dict[str, Any]:
         """Each backtest and the summaries over all cases, ready for JSON."""
         each = [{"source": source, **result.to_dict()} for source, result in self.results.items()]

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammaln
 
-Floats = NDArray[np.float64]
+from pytest_reliability.models.arrays import Floats
 
 #: Longer series are merged into this many stretches.
 STRETCHES = 64

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import betainc
 
-from pytest_reliability.forecast.level import Floats, Level
+from pytest_reliability.forecast.level import Level
 from pytest_reliability.forecast.priors import TRICKLE
+from pytest_reliability.models.arrays import Floats
 
 #: Hypotheses kept from each group, evenly spaced in probability.
 _KEPT = 128

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pytest_reliability.errors import ReliabilityError
+from pytest_reliability.errors import ReliabilityError, require_amount, require_confidence
 from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast.level import Level
 from pytest_reliability.forecast.mixture import Hypotheses, Mixture
@@ -51,12 +51,10 @@ def predict_many(
     """One forecast for each horizon, from a single pass over the data."""
     if not data.end > 0:
         raise ReliabilityError("nothing was observed, so there is nothing to forecast from")
-    if not 0 < confidence < 1:
-        raise ReliabilityError(f"confidence is {confidence}; it must lie between 0 and 1")
+    require_confidence(confidence)
     horizons = tuple(horizons)
     for horizon in horizons:
-        if not (math.isfinite(horizon) and horizon >= 0):
-            raise ReliabilityError(f"horizon is {horizon}; it must be a finite number, 0 or more")
+        require_amount("horizon", horizon)
         if horizon > _FARTHEST * data.end:
             raise ReliabilityError(
                 f"horizon is {horizon:g}; {data.end:g} observed can say nothing that far ahead"
@@ -71,8 +69,7 @@ def expected_faults(data: FailureData, horizons: Iterable[float]) -> list[float]
     """Only the ``expected`` of each forecast, which is much quicker. Horizons are above 0."""
     with np.errstate(under="ignore"):
         _, mixture = _choose(data)
-        reaches = [_reach(data, horizon) for horizon in horizons]
-        return [min(mixture.ahead(reach).mean, _most_faults(data, reach)) for reach in reaches]
+        return [min(mixture.ahead(_reach(data, h)).mean, _most_faults(data, h)) for h in horizons]
 
 
 def _choose(data: FailureData) -> tuple[str, Mixture | Scenarios]:
@@ -104,10 +101,7 @@ def _forecast(
     weights = {name: share for name, share in mixture.shares.items() if share >= 0.0005}
     if not horizon:
         return Forecast(horizon, 0.0, 0, 0, 0, confidence, method, 1.0, weights)
-    reach = _reach(data, horizon)
-    ahead = mixture.ahead(reach)
-    # An ESG test stops at its first fault, and the horizon of sequence lengths is in tests.
-    most = _most_faults(data, reach) if data.next_length is None else float(math.ceil(horizon))
+    ahead, most = mixture.ahead(_reach(data, horizon)), _most_faults(data, horizon)
     tail = (1 - confidence) / 2
     lower, median, upper = (int(min(ahead.quantile(p), most)) for p in (tail, 0.5, 1 - tail))
     return Forecast(
@@ -139,9 +133,11 @@ def _reach(data: FailureData, horizon: float) -> float:
     return lengths / len(data.counts)
 
 
-def _most_faults(data: FailureData, reach: float) -> float:
+def _most_faults(data: FailureData, horizon: float) -> float:
     """Tests find one fault each at most, unless the past shows otherwise."""
+    if data.next_length is not None:  # an ESG test stops at its first fault
+        return float(math.ceil(horizon))
     tests = sum(batch.tests for batch in data.batches)
     if not tests:
         return math.inf
-    return float(math.ceil(reach * max(tests, data.faults) * (1 - 1e-12)))
+    return float(math.ceil(horizon / data.end * max(tests, data.faults) * (1 - 1e-12)))

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import xlog1py
 
-from pytest_reliability.errors import ReliabilityError
+from pytest_reliability.errors import require_amount
 from pytest_reliability.failure_data import FailureData
+from pytest_reliability.models.arrays import Floats
 from pytest_reliability.models.result import ModelFit
-from pytest_reliability.models.sample import Array
 from pytest_reliability.models.trend import laplace
 
 #: The possible mean gaps between failed intervals, 1 to the paper's M = 20.
@@ -36,8 +36,7 @@ def fit_bemar(
     ``expected`` is the remainder. ``parameters["total"]`` is the paper's figure for the observed
     period and the horizon together, which can be below what was already seen.
     """
-    if not (math.isfinite(horizon) and horizon >= 0):
-        raise ReliabilityError(f"horizon is {horizon}; it must be a finite number, 0 or more")
+    require_amount("horizon", horizon)
     if reason := _objection(data):
         return ModelFit("bemar", "bemar", "not-applicable", reason)
     with np.errstate(all="ignore"):
@@ -86,18 +85,18 @@ def _finest_division(data: FailureData) -> int:
     return _WIDEST_GAP * data.faults
 
 
-def _failed(data: FailureData, length: float) -> Array:
+def _failed(data: FailureData, length: float) -> Floats:
     """The numbers of the intervals that hold a fault; a count goes to its own interval's middle."""
     edges = np.array((0.0, *data.edges))
     middles = ((edges[:-1] + edges[1:]) / 2)[np.array(data.counts) > 0]
     places = np.append(data.times, middles) / length
-    failed: Array = np.unique(np.maximum(np.ceil(places * (1 - 1e-12)), 1.0))
+    failed: Floats = np.unique(np.maximum(np.ceil(places * (1 - 1e-12)), 1.0))
     return failed
 
 
 def _prior(
     earlier: Sequence[FailureData], unit: str, length: float
-) -> tuple[Array, dict[str, float]]:
+) -> tuple[Floats, dict[str, float]]:
     """The log prior of the gaps, and its parameters if it was learned."""
     comparable = (
         past
@@ -113,7 +112,7 @@ def _prior(
     return -0.5 * ((_GAPS - mean) / spread) ** 2, {"prior_mean": mean, "prior_sd": spread}
 
 
-def _mean(end: float, faults: int, rate: float, exposure: ArrayLike) -> Array:
+def _mean(end: float, faults: int, rate: float, exposure: ArrayLike) -> Floats:
     """The faults seen, spread evenly, then the forecast rate."""
     at = np.asarray(exposure, dtype=float)
     return np.asarray(np.where(at <= end, faults * at / end, faults + rate * (at - end)))

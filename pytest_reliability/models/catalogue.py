@@ -12,9 +12,9 @@ import numpy as np
 from numpy import exp, log
 from scipy.special import gammaln, log_ndtr
 
+from pytest_reliability.models.arrays import Real
 from pytest_reliability.models.growth_curve import Curve, from_zero, steps
 from pytest_reliability.models.logspace import (
-    Real,
     log1mexp,
     log_cdf_of_hazard,
     log_expm1,

@@ -17,9 +17,9 @@ import numpy as np
 from scipy.special import expit, gammaln
 
 from pytest_reliability.failure_data import FailureData
-from pytest_reliability.models.logspace import Real, log1mexp
+from pytest_reliability.models.arrays import Floats, Real
+from pytest_reliability.models.logspace import log1mexp
 from pytest_reliability.models.result import ModelFit
-from pytest_reliability.models.sample import Array
 
 #: With more kinds of effort, only each alone and all together are fitted.
 _ALL_SUBSETS = 3
@@ -103,7 +103,7 @@ class _Fitter:
         self._scales = {name: max(map(abs, values)) or 1.0 for name, values in data.efforts.items()}
         self._efforts = {n: np.array(data.efforts[n]) / scale for n, scale in self._scales.items()}
         #: The best (cost, baseline coordinates, β by name) for each choice of efforts so far.
-        self._found: dict[tuple[str, ...], tuple[float, Array, dict[str, float]]] = {}
+        self._found: dict[tuple[str, ...], tuple[float, Floats, dict[str, float]]] = {}
 
     def fit(self, names: tuple[str, ...]) -> CovariateFit:
         from scipy.optimize import minimize
@@ -129,7 +129,7 @@ class _Fitter:
         return self._result(label, names, best.x, efforts, size)
 
     def _result(
-        self, label: str, names: tuple[str, ...], point: Array, efforts: Array, size: int
+        self, label: str, names: tuple[str, ...], point: Floats, efforts: Floats, size: int
     ) -> CovariateFit:
         own, n = len(self._hazard.ranges), self._counts.sum()
         omega = float(n / np.exp(self._log_chances(point, efforts)).sum())
@@ -155,8 +155,8 @@ class _Fitter:
     def _expected(
         self,
         names: tuple[str, ...],
-        point: Array,
-        past: Array,
+        point: Floats,
+        past: Floats,
         omega: float,
         plan: Mapping[str, float],
     ) -> float | None:
@@ -170,20 +170,20 @@ class _Fitter:
         expected = omega * float(chances[past.shape[1] :] @ np.minimum(self._ahead - coming, 1))
         return expected if math.isfinite(expected) else None
 
-    def _parameters(self, point: Array) -> dict[str, float]:
+    def _parameters(self, point: Floats) -> dict[str, float]:
         ranges = self._hazard.ranges.items()
         return {name: float(to(x)) for (name, to), x in zip(ranges, point, strict=False)}
 
-    def _log_chances(self, point: Array, efforts: Array) -> Array:
+    def _log_chances(self, point: Floats, efforts: Floats) -> Floats:
         """For each interval, the log of the chance that a fault is found in it."""
         intervals = np.arange(1.0, efforts.shape[1] + 1)
         parameters = map(np.float64, self._parameters(point).values())
         log_survival = np.log1p(-self._hazard.hazard(intervals, *parameters))
         pace = np.exp(point[len(self._hazard.ranges) :] @ efforts)
-        logs: Array = log1mexp(-log_survival * pace) + log_survival * (np.cumsum(pace) - pace)
+        logs: Floats = log1mexp(-log_survival * pace) + log_survival * (np.cumsum(pace) - pace)
         return logs
 
-    def _cost(self, point: Array, efforts: Array) -> float:
+    def _cost(self, point: Floats, efforts: Floats) -> float:
         """Minus the log-likelihood at the best ω, up to a constant."""
         logs, seen = self._log_chances(point, efforts), self._counts > 0
         cost = self._counts.sum() * np.log(np.exp(logs).sum()) - self._counts[seen] @ logs[seen]

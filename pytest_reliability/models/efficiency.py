@@ -15,10 +15,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pytest_reliability.errors import ReliabilityError
+from pytest_reliability.models.arrays import Floats, Real
 from pytest_reliability.models.growth_curve import from_zero, steps
-from pytest_reliability.models.logspace import Real
 from pytest_reliability.models.result import ModelFit
-from pytest_reliability.models.sample import Array
 from pytest_reliability.models.search import Point, climb, hills
 
 _STEP = 0.02
@@ -74,7 +73,7 @@ def empirical_efficiency(
     )
 
 
-def _grouped(points: Sequence[tuple[float, int]]) -> tuple[Array, Array]:
+def _grouped(points: Sequence[tuple[float, int]]) -> tuple[Floats, Floats]:
     """The last point of each step, so faults found while coverage stands still join that step."""
     coverage, faults = np.array(points, dtype=float).reshape(-1, 2).T
     if not np.all((coverage >= 0) & (coverage <= 1 + 1e-9)):
@@ -86,7 +85,7 @@ def _grouped(points: Sequence[tuple[float, int]]) -> tuple[Array, Array]:
     return coverage[last], faults[last]
 
 
-def _objection(size: int, faults: Array) -> str:
+def _objection(size: int, faults: Floats) -> str:
     if not faults.any():
         return "no fault has been found"
     if (grown := faults.size - 1) <= size:
@@ -100,21 +99,21 @@ def _objection(size: int, faults: Array) -> str:
     return ""
 
 
-def _fit(model: _Model, coverage: Array, faults: Array) -> ModelFit:
+def _fit(model: _Model, coverage: Floats, faults: Floats) -> ModelFit:
     if reason := _objection(len(model.grid) + 1, faults):
         return ModelFit(model.name, "efficiency", "not-applicable", reason)
     q0, first, gained = float(coverage[0]), float(faults[0]), faults - faults[0]
     # α is searched for in units of the progress made; te-constant's is infinite at q = 1.
     reference = coverage[coverage < 1][-1]
 
-    def shape(point: Array | Point) -> tuple[Real, ...]:
+    def shape(point: Floats | Point) -> tuple[Real, ...]:
         bend, *beta = (from_zero(x) for x in point)
         return bend / model.progress(reference, q0, *beta), *beta
 
-    def closeness(points: Array) -> Array:
+    def closeness(points: Floats) -> Floats:
         shares = _share(model, q0, shape(points), coverage)
         scales = (shares @ gained) / (shares**2).sum(axis=1)
-        errors: Array = ((gained - scales[:, None] * shares) ** 2).sum(axis=1)
+        errors: Floats = ((gained - scales[:, None] * shares) ** 2).sum(axis=1)
         return -1e4 * errors / float(gained @ gained)
 
     peaks = (climb(closeness, start) for start in hills(closeness, model.grid, math.inf))
@@ -153,7 +152,7 @@ def _fit(model: _Model, coverage: Array, faults: Array) -> ModelFit:
 
 
 def _remainder(
-    mean: Callable[[ArrayLike], Array], coverage: Array, faults: Array
+    mean: Callable[[ArrayLike], Floats], coverage: Floats, faults: Floats
 ) -> tuple[float | None, str]:
     """μ(1) less the faults seen; or None, and why. Less than 0 means 0 only once faults dry up."""
     now, full = mean((coverage[-1], 1.0)).tolist()
@@ -162,7 +161,7 @@ def _remainder(
     return max(full - float(faults[-1]), 0.0), ""
 
 
-def _edge(point: Point, shape: Point, shares: Array) -> tuple[str, bool]:
+def _edge(point: Point, shape: Point, shares: Floats) -> tuple[str, bool]:
     """Why the best fit is on an edge, if it is; and whether the curve says anything about q = 1."""
     beta = shape[1] if len(shape) > 1 else 1.0
     if from_zero(point[0]) < _EDGE:
@@ -174,15 +173,15 @@ def _edge(point: Point, shape: Point, shares: Array) -> tuple[str, bool]:
     return "", True
 
 
-def _share(model: _Model, q0: float, shape: tuple[Real, ...], q: Array) -> Array:
+def _share(model: _Model, q0: float, shape: tuple[Real, ...], q: Floats) -> Floats:
     """The share of the N − μ₀ faults that is found by ``q``."""
-    share: Array = -np.expm1(-shape[0] * model.progress(q, q0, *shape[1:]))
+    share: Floats = -np.expm1(-shape[0] * model.progress(q, q0, *shape[1:]))
     return share
 
 
 def _mean(
     model: _Model, q0: float, shape: Point, first: float, scale: float, q: ArrayLike
-) -> Array:
+) -> Floats:
     with np.errstate(all="ignore"):
         return first + scale * _share(
             model, q0, shape, np.clip(np.asarray(q, dtype=float), q0, 1.0)

@@ -8,7 +8,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import kolmogorov
 
-from pytest_reliability.models.sample import Array, Sample
+from pytest_reliability.models.arrays import Floats
+from pytest_reliability.models.sample import Sample
 
 
 class KolmogorovSmirnov:
@@ -32,7 +33,7 @@ class KolmogorovSmirnov:
         self._at_most = exact[np.searchsorted(sample.points, places, "left")]
         self._at_most += counted[np.searchsorted(sample.lefts, places, "left")]
 
-    def p_value(self, share: Callable[[Array], Array]) -> float:
+    def p_value(self, share: Callable[[Floats], Floats]) -> float:
         """The p-value for the curve ``share``, which rises from 0 to 1 over the sample's period."""
         model = share(self._places)
         distance = np.maximum(self._at_least - model, model - self._at_most).max()

@@ -9,15 +9,15 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pytest_reliability.errors import ReliabilityError
+from pytest_reliability.errors import require_amount
 from pytest_reliability.failure_data import FailureData
+from pytest_reliability.models.arrays import Floats, Real
 from pytest_reliability.models.catalogue import GROWTH_MODELS
 from pytest_reliability.models.goodness import KolmogorovSmirnov
 from pytest_reliability.models.growth_curve import Curve
 from pytest_reliability.models.likelihood import Likelihood
-from pytest_reliability.models.logspace import Real
 from pytest_reliability.models.result import ModelFit
-from pytest_reliability.models.sample import Array, Sample
+from pytest_reliability.models.sample import Sample
 
 GROWTH_MODEL_NAMES = tuple(curve.name for curve in GROWTH_MODELS)
 
@@ -50,8 +50,7 @@ def fit_named_models(
 ) -> tuple[ModelFit, ...]:
     """``fit_growth_models`` for some of the models, in the order named. For internal use."""
     horizon = data.end if horizon is None else horizon
-    if not (math.isfinite(horizon) and horizon >= 0):
-        raise ReliabilityError(f"horizon is {horizon}; it must be a finite number, 0 or more")
+    require_amount("horizon", horizon)
     curves = [GROWTH_MODELS[GROWTH_MODEL_NAMES.index(name)] for name in names]
     if not (data.faults and data.end):
         reason = "there is no exposure yet" if data.faults else "no fault has been found"
@@ -159,18 +158,18 @@ def _evaluate(
     log_scale: float,
     end: float,
     exposure: ArrayLike,
-) -> Array:
+) -> Floats:
     with np.errstate(all="ignore"):
         share = np.asarray(exposure, dtype=float) / end
         # Exposure 0 is taken as a limit, since several curves are functions of its logarithm.
         flat = share.ravel()
         logs = log_curve(np.maximum(flat, 0.0), *shape)
         logs = np.where(np.isnan(logs) & (flat <= 0), -np.inf, logs)
-        values: Array = np.exp(logs + log_scale).reshape(share.shape)
+        values: Floats = np.exp(logs + log_scale).reshape(share.shape)
         return values
 
 
-def _interpolate(edges: Array, found: Array, exposure: ArrayLike) -> Array:
+def _interpolate(edges: Floats, found: Floats, exposure: ArrayLike) -> Floats:
     return np.asarray(np.interp(np.asarray(exposure, dtype=float), edges, found))
 
 

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from pytest_reliability.models.logspace import Real
+from pytest_reliability.models.arrays import Real
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,9 @@ from functools import cache, partial
 
 import numpy as np
 
+from pytest_reliability.models.arrays import Floats
 from pytest_reliability.models.growth_curve import Curve
-from pytest_reliability.models.sample import Array, Sample
+from pytest_reliability.models.sample import Sample
 from pytest_reliability.models.search import Point, climb, hills
 
 _SKETCH_GROUPS = 8
@@ -81,11 +82,11 @@ def _stand_ins(sample: Sample) -> tuple[Sample, Sample]:
     return sample.sketch(_SKETCH_GROUPS), sample.condensed(_CONDENSED_GROUPS)
 
 
-def _shape(sample: Sample, curve: Curve, point: Array | Point) -> tuple[np.float64, ...]:
+def _shape(sample: Sample, curve: Curve, point: Floats | Point) -> tuple[np.float64, ...]:
     if curve.free_scale:
         return curve.shape(*point)
     return curve.shape(point[0] + math.log(sample.faults), *point[1:])
 
 
-def _score(sample: Sample, curve: Curve, points: Array) -> Array:
+def _score(sample: Sample, curve: Curve, points: Floats) -> Floats:
     return sample.score(curve, _shape(sample, curve, points))

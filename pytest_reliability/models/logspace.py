@@ -6,13 +6,11 @@ Callers silence numpy's floating-point warnings: infinities are expected here.
 from __future__ import annotations
 
 import math
-from typing import Any, TypeAlias
 
 import numpy as np
 from scipy import special
 
-#: A float, or an array of them that broadcasts against the other arguments.
-Real: TypeAlias = Any
+from pytest_reliability.models.arrays import Real
 
 
 def log1mexp(x: Real) -> Real:

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pytest_reliability.errors import ReliabilityError
+from pytest_reliability.errors import require_amount
+from pytest_reliability.models.arrays import Floats
 from pytest_reliability.models.result import ModelFit
-from pytest_reliability.models.sample import Array
 
 #: Waits to try, as multiples of the observed period. No curve is trusted beyond the last.
 _WAITS = np.append(0.0, 10.0 ** np.linspace(-9, 3, 241))
@@ -45,8 +45,7 @@ def growth_measures(fit: ModelFit, now: float, *, stretch: float, target: float 
     pass ``target = -log(R)``; to aim at an intensity, pass it times ``stretch``.
     """
     for name, value in (("stretch", stretch), ("target", target)):
-        if not (math.isfinite(value) and value >= 0):
-            raise ReliabilityError(f"{name} is {value}; it must be a finite number, 0 or more")
+        require_amount(name, value)
     mean = fit.mean
     if mean is None or fit.intensity is None:
         return Measures()
@@ -66,7 +65,7 @@ def growth_measures(fit: ModelFit, now: float, *, stretch: float, target: float 
         )
 
 
-def _wait_until(holds: Callable[[Array], object], now: float) -> float | None:
+def _wait_until(holds: Callable[[Floats], object], now: float) -> float | None:
     """The shortest wait after which ``holds`` is true for good; None if there is none."""
     waits = now * _WAITS
     for _ in range(5):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from scipy.special import betaincinv
 
-from pytest_reliability.errors import ReliabilityError
+from pytest_reliability.errors import ReliabilityError, require_confidence
 
 
 @dataclass(frozen=True)
@@ -29,8 +29,7 @@ def failure_probability(uses: int, failures: int, confidence: float) -> FailureP
     """
     if not 0 <= failures <= uses:
         raise ReliabilityError(f"failures is {failures}; it must be from 0 to the uses, {uses}")
-    if not 0 < confidence < 1:
-        raise ReliabilityError(f"confidence is {confidence}; it must be above 0 and below 1")
+    require_confidence(confidence)
     upper = (
         1.0 if failures == uses else float(betaincinv(failures + 1, uses - failures, confidence))
     )

@@ -13,8 +13,8 @@ from dataclasses import replace
 import numpy as np
 
 from pytest_reliability.failure_data import FailureData
+from pytest_reliability.models.arrays import Floats
 from pytest_reliability.models.result import ModelFit
-from pytest_reliability.models.sample import Array
 
 _FEWEST_FAULTS = 3
 _NO_GROWTH = "new faults are not slowing down, so the best fit is a constant rate"
@@ -36,14 +36,14 @@ def fit_per_fault_models(data: FailureData, *, horizon: float) -> tuple[ModelFit
     return tuple(fits)
 
 
-def _times(data: FailureData) -> Array:
+def _times(data: FailureData) -> Floats:
     counts, edges = np.array(data.counts, dtype=int), np.array((0.0, *data.edges))
     place = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts) + 0.5
     steps = np.repeat(np.diff(edges) / np.maximum(counts, 1), counts)
     return np.sort(np.append(np.repeat(edges[:-1], counts) + place * steps, data.times))
 
 
-def _jelinski_moranda(name: str, waits: Array, horizon: float) -> ModelFit:
+def _jelinski_moranda(name: str, waits: Floats, horizon: float) -> ModelFit:
     """After i faults the rate is φ(N − i)."""
     n, found = len(waits) - 1, np.arange(len(waits))
     centre = float(found @ waits / waits.sum())
@@ -65,7 +65,7 @@ def _jelinski_moranda(name: str, waits: Array, horizon: float) -> ModelFit:
     return replace(fit, parameters={"N0": total, "phi": float(phi)}, total=total)
 
 
-def _geometric(name: str, waits: Array, horizon: float) -> ModelFit:
+def _geometric(name: str, waits: Floats, horizon: float) -> ModelFit:
     """After i faults the rate is D·φ^i."""
     n, found = len(waits) - 1, np.arange(len(waits))
 
@@ -86,13 +86,13 @@ def _geometric(name: str, waits: Array, horizon: float) -> ModelFit:
     return replace(_fit(name, waits, rates, expected), parameters=parameters)
 
 
-def _constant_rate(name: str, waits: Array, horizon: float) -> ModelFit:
+def _constant_rate(name: str, waits: Floats, horizon: float) -> ModelFit:
     rate = (len(waits) - 1) / float(waits.sum())
     fit = _fit(name, waits, np.full(len(waits), rate), rate * horizon)
     return replace(fit, status="boundary", reason=_NO_GROWTH)
 
 
-def _fit(name: str, waits: Array, rates: Array, expected: float) -> ModelFit:
+def _fit(name: str, waits: Floats, rates: Floats, expected: float) -> ModelFit:
     log_likelihood = float(np.log(rates[:-1]).sum() - rates @ waits)
     aic = 4 - 2 * log_likelihood
     return ModelFit(name, "per-fault", "ok", "", {}, log_likelihood, aic, expected=expected)

@@ -11,10 +11,8 @@ from numpy.typing import NDArray
 from scipy.special import gammaln
 
 from pytest_reliability.failure_data import FailureData
+from pytest_reliability.models.arrays import Floats, Real
 from pytest_reliability.models.growth_curve import Curve
-from pytest_reliability.models.logspace import Real
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,11 +22,11 @@ class Sample:
     Intervals without a fault are left out: they enter the likelihood only through μ(1).
     """
 
-    points: Array
-    weights: Array
-    lefts: Array
-    rights: Array
-    counts: Array
+    points: Floats
+    weights: Floats
+    lefts: Floats
+    rights: Floats
+    counts: Floats
 
     @classmethod
     def of(cls, data: FailureData) -> Sample:
@@ -51,17 +49,17 @@ class Sample:
         return n * math.log(n) - n - float(gammaln(self.counts + 1).sum())
 
     @cached_property
-    def _knots(self) -> tuple[Array, NDArray[np.intp], NDArray[np.intp]]:
+    def _knots(self) -> tuple[Floats, NDArray[np.intp], NDArray[np.intp]]:
         """The distinct interval ends above 0, then 1; the index of each left and right end."""
         knots = np.unique(np.concatenate((self.lefts[self.lefts > 0], self.rights, (1.0,))))
         return knots, np.searchsorted(knots, self.lefts), np.searchsorted(knots, self.rights)
 
-    def score(self, curve: Curve, shape: tuple[Real, ...]) -> Array:
+    def score(self, curve: Curve, shape: tuple[Real, ...]) -> Floats:
         """The log-likelihood at the best scale, less ``constant``, for a column of shapes."""
         knots, left, right = self._knots
         log_mean = curve.log_mean(knots[None], *shape)
         n, at_end = self.faults, log_mean[:, -1]
-        score: Array = -n * at_end if curve.free_scale else n - n * math.log(n) - np.exp(at_end)
+        score: Floats = -n * at_end if curve.free_scale else n - n * math.log(n) - np.exp(at_end)
         if self.points.size:
             score += curve.log_rate(self.points[None], *shape) @ self.weights
         if self.counts.size:
@@ -114,7 +112,7 @@ class Sample:
         return Sample(points, weights, self.lefts[wide], self.rights[wide], self.counts[wide])
 
 
-def _group_starts(places: Array, weights: Array, groups: int) -> NDArray[np.intp]:
+def _group_starts(places: Floats, weights: Floats, groups: int) -> NDArray[np.intp]:
     """Split ascending places into runs that are short in weight, in length and in logarithm."""
     logs = np.log(np.maximum(places, places[places > 0][0] / 2))
     position = sum(
@@ -125,7 +123,7 @@ def _group_starts(places: Array, weights: Array, groups: int) -> NDArray[np.intp
     return np.flatnonzero(np.diff(np.floor(position * (groups / 3.0001234)), prepend=-1.0))
 
 
-def _two_per_group(points: Array, weights: Array, groups: int) -> tuple[Array, Array]:
+def _two_per_group(points: Floats, weights: Floats, groups: int) -> tuple[Floats, Floats]:
     """Replace each run of points by two with the same first four moments (Gauss quadrature)."""
     if points.size <= 2 * groups:
         return points, weights

@@ -12,12 +12,12 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from pytest_reliability.models.arrays import Floats
+
 Point = tuple[float, ...]
 #: Takes an array of shape (variables, points, 1); gives one value for each point.
-Objective = Callable[[Array], Array]
+Objective = Callable[[Floats], Floats]
 
 _MAX_STEPS = 400
 _WIDEST_DIFFERENCE = 1e-3
@@ -60,7 +60,7 @@ def hills(objective: Objective, grid: tuple[Point, ...], within: float) -> list[
 
 
 @cache
-def _mesh(grid: tuple[Point, ...]) -> Array:
+def _mesh(grid: tuple[Point, ...]) -> Floats:
     return np.array(np.meshgrid(*grid, indexing="ij")).reshape(len(grid), -1, 1)
 
 

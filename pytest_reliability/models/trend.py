@@ -12,6 +12,8 @@ from scipy.special import gammaincc
 from pytest_reliability.failure_data import FailureData
 
 _SIGNIFICANCE = 0.05
+#: A normal statistic stays within this, either way, 95 times in 100.
+BY_CHANCE = 1.96
 _FEWEST_FAULTS = 3
 
 

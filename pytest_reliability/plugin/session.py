@@ -6,8 +6,6 @@ in the process that receives all reports: the same one, or the xdist controller.
 
 from __future__ import annotations
 
-import shutil
-import textwrap
 from collections.abc import Callable
 from functools import partial
 
@@ -78,16 +76,8 @@ class RecordedSession:
                 run = recorder.finish(self._measurement.reported_by_pytest_cov())
         verbose = getattr(self._config.option, "verbose", 0) > 0
         source = run or str(guard.problem)
-        request = Request(options.store, source, options.question, options.reports, verbose)
-        conclusion = self._analyst.ask(request)
-        if conclusion.decision:
-            conclusion.lines.extend(line for text in recorder.remarks for line in _as_row(text))
-        return conclusion
-
-
-def _as_row(remark: str) -> list[str]:
-    """Laid out like the rows of the summary."""
-    label, width = "Note".ljust(15), max(shutil.get_terminal_size((100, 0)).columns, 60)
-    return textwrap.wrap(
-        remark, width, initial_indent=label, subsequent_indent=" " * 15, break_on_hyphens=False
-    )
+        return self._analyst.ask(
+            Request(
+                options.store, source, options.question, options.reports, verbose, recorder.remarks
+            )
+        )

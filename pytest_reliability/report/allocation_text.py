@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Iterable, Sequence
 
 from pytest_reliability.allocation.plan import CONFIDENCE, OUTLIER, Allocation, Share
 from pytest_reliability.allocation.replay import Replay
 from pytest_reliability.phrases import about, amount, count, number, printable, rough
-from pytest_reliability.report.plain_text import clipped, columns
+from pytest_reliability.report.plain_text import clipped, columns, wrapped
+from pytest_reliability.report.tables import TextTable
 
 #: A long plan lists the components with at least this share, and folds the others.
 _LEAST_SHARE = 0.02
@@ -99,32 +99,41 @@ def allocation_caveats(plan: Allocation) -> list[str]:
 
 def replay_text(result: Replay) -> str:
     """The winner, then a row for each scheme."""
-    rows = [["Scheme", "Faults found", "Against equal shares", "Left per 1,000 of size"]]
-    rows += [
-        [
+    lines = [*_wrapped([replay_summary(result)]), "", *replay_table(result).lines(), ""]
+    return "\n".join(lines + _wrapped([*replay_caveats(result), *result.notes]))
+
+
+def replay_table(result: Replay) -> TextTable:
+    """What each scheme found."""
+    header = ("Scheme", "Faults found", "Against equal shares", "Left per 1,000 of size")
+    width = 3 if result.schemes[0].density_left is None else 4
+    rows = tuple(
+        (
             SCHEMES[outcome.scheme],
             f"{outcome.faults:,.1f}",
             "-" if outcome.over_uniform is None else f"{outcome.over_uniform:+.1%}",
             f"{1000 * (outcome.density_left or 0):,.2f}",
-        ]
+        )[:width]
         for outcome in result.schemes
-    ]
-    align = "<>>" if result.schemes[0].density_left is None else "<>>>"
-    table = columns([row[: len(align)] for row in rows], align)
-    lines = [*_wrapped([replay_summary(result)]), "", *table, ""]
-    return "\n".join(lines + _wrapped([*replay_caveats(result), *result.notes]))
+    )
+    return TextTable(header[:width], rows, "<>>>"[:width])
+
+
+def replay_winners(result: Replay) -> list[str]:
+    """The schemes that found most, to the digits shown. Hindsight is none."""
+    planned = [outcome for outcome in result.schemes if outcome.scheme != "hindsight"]
+    most = max(round(outcome.faults, 1) for outcome in planned)
+    return [SCHEMES[outcome.scheme] for outcome in planned if round(outcome.faults, 1) == most]
 
 
 def replay_summary(result: Replay) -> str:
     """What was replayed, and which scheme won."""
-    planned = [outcome for outcome in result.schemes if outcome.scheme != "hindsight"]
-    most = max(round(outcome.faults, 1) for outcome in planned)
-    winners = [SCHEMES[outcome.scheme] for outcome in planned if round(outcome.faults, 1) == most]
+    winners = replay_winners(result)
     verdict = f"Found most: {'; '.join(winners).lower()}."
     return (
         f"Replayed {number(result.budget)} of the {amount(result.recorded_effort, result.unit)} "
         f"recorded, which hold {count(result.recorded_faults, 'fault')}. "
-        + (verdict if len(winners) < len(planned) else "All schemes found as many.")
+        + (verdict if len(winners) < len(result.schemes) - 1 else "All schemes found as many.")
     )
 
 
@@ -139,16 +148,23 @@ def replay_caveats(result: Replay) -> list[str]:
     return caveats
 
 
+def forecast_cells(share: Share) -> tuple[str, str]:
+    """A share's new faults, and their range."""
+    if share.expected is None or not share.effort:
+        return "-", "-"
+    return f"{share.expected:,.1f}", f"{share.lower:,} to {share.upper:,}"
+
+
 def _row(share: Share) -> dict[str, str]:
-    is_forecast = share.expected is not None and share.effort
+    expected, interval = forecast_cells(share)
     return {
         "Component": clipped(printable(share.name), 40),
         "Spent": number(share.spent),
         "Found": number(share.faults),
         "Give it": number(share.effort),
         "Next step": number(share.next_step or 0),
-        "New faults": f"{share.expected:,.1f}" if is_forecast else "-",
-        f"{CONFIDENCE:.0%} range": f"{share.lower:,} to {share.upper:,}" if is_forecast else "-",
+        "New faults": expected,
+        f"{CONFIDENCE:.0%} range": interval,
         "Basis": share.basis,
     }
 
@@ -158,8 +174,4 @@ def _some(names: list[str]) -> str:
 
 
 def _wrapped(paragraphs: Iterable[str]) -> list[str]:
-    return [
-        line
-        for paragraph in paragraphs
-        for line in textwrap.wrap(printable(paragraph), 100, break_on_hyphens=False)
-    ]
+    return [line for paragraph in paragraphs for line in wrapped(paragraph, 100)]

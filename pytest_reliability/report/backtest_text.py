@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-import textwrap
-
 from pytest_reliability.forecast.backtest import (
     Backtest,
     Backtests,
     ScoredForecast,
     Summary,
-    summarize,
-    summarize_textbook,
 )
 from pytest_reliability.phrases import amount, count, number, printable, span
-from pytest_reliability.report.plain_text import columns
+from pytest_reliability.report.plain_text import columns, wrapped
 
 _WIDTH = 88
 #: Fewer cases than this say little about how often an interval holds.
@@ -30,9 +26,9 @@ def backtest_text(backtests: Backtests) -> str:
     lines = []
     for source, result in backtests.results.items():
         lines += [printable(source), *_cases(result), ""]
-    ours = summarize([case.forecast for case in backtests.cases])
+    ours = backtests.summary
     rows = [("", "Held", "Too low", "Error", "Score"), _summary("Forecast", ours)]
-    if textbook := summarize_textbook(backtests.cases):
+    if textbook := backtests.textbook:
         rows.append(_summary("Textbook", textbook))
     confidence = next(iter(backtests.results.values())).confidence
     verdict = (
@@ -41,8 +37,8 @@ def backtest_text(backtests: Backtests) -> str:
     )
     if ours.cases < _ENOUGH_CASES:
         verdict += " That is too few cases to judge a method by."
-    lines += [*textwrap.wrap(verdict, _WIDTH), "", *_indented(columns(rows, "<>>>>"))]
-    return "\n".join([*lines, "", *textwrap.wrap(_KEY, _WIDTH)])
+    lines += [*wrapped(verdict, _WIDTH), "", *_indented(columns(rows, "<>>>>"))]
+    return "\n".join([*lines, "", *wrapped(_KEY, _WIDTH)])
 
 
 def _cases(result: Backtest) -> list[str]:

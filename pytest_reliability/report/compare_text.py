@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Callable, Sequence
 
 from pytest_reliability.comparison.compare import Comparison, Crossover, MethodResult
+from pytest_reliability.phrases import count
+from pytest_reliability.report.plain_text import wrapped
+from pytest_reliability.report.tables import TextTable
 
 METHOD_MEANINGS = {
     "operational": "tests drawn at random from real use",
@@ -35,7 +37,7 @@ def comparison_text(comparison: Comparison) -> str:
         lines += _by_tests(comparison, lambda outcome: rate_words(outcome.rate_95))
     else:
         lines += ["", f"Chance of missing the target ({_target_words(target)})"]
-        lines += _by_tests(comparison, _risk)
+        lines += _by_tests(comparison, risk_words)
         lines += ["", f"That chance after {_tests(comparison.tests[-1])}, if instead"]
         lines += _by_population(comparison)
     lines += ["", *(f"{method + ':':13}{METHOD_MEANINGS[method]}" for method in comparison.methods)]
@@ -115,7 +117,7 @@ def _verdict(comparison: Comparison, crossover: Crossover, tests: int) -> str:
     if high <= _LEVEL * low + _SLIGHT_RISK:
         return f"{opening}; the risk of missing the target is much the same."
     link = "and" if safer is better and not level else f"but {safer.method} is"
-    risks = f"{_risk(safer)} against {_risk(riskier)}"
+    risks = f"{risk_words(safer)} against {risk_words(riskier)}"
     return f"{opening}, {link} less likely to miss the target ({risks})."
 
 
@@ -125,12 +127,13 @@ def _target_words(target: float) -> str:
     return f"a failure rate of at most {target:g}, or {rate_words(target)} uses"
 
 
-def _risk(outcome: MethodResult) -> str:
+def risk_words(outcome: MethodResult) -> str:
+    """The chance of missing the target."""
     return chance_words(outcome.chance_of_missing or 0.0)
 
 
 def _tests(number: int) -> str:
-    return f"{number:,} test{'s' * (number != 1)}"
+    return count(number, "test")
 
 
 def _by_tests(comparison: Comparison, cell: Callable[[MethodResult], str]) -> list[str]:
@@ -141,27 +144,26 @@ def _by_tests(comparison: Comparison, cell: Callable[[MethodResult], str]) -> li
         )
         for tests in comparison.tests
     ]
-    return _table([("", *comparison.methods), *rows])
+    return _lines(comparison, rows)
 
 
 def _by_population(comparison: Comparison) -> list[str]:
     tests = comparison.tests[-1]
     rows = [
-        (meaning, *(_risk(comparison.outcome(each, tests, name)) for each in comparison.methods))
+        (
+            meaning,
+            *(risk_words(comparison.outcome(each, tests, name)) for each in comparison.methods),
+        )
         for name, meaning in POPULATION_MEANINGS.items()
         if name != comparison.population
     ]
-    return _table([("", *comparison.methods), *rows])
+    return _lines(comparison, rows)
 
 
-def _table(rows: Sequence[Sequence[str]]) -> list[str]:
-    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
-    return [
-        "  ".join(["", label.ljust(first), *map(str.rjust, cells, widths)])
-        for label, *cells in rows
-    ]
+def _lines(comparison: Comparison, rows: Sequence[tuple[str, ...]]) -> list[str]:
+    align = "<" + ">" * len(comparison.methods)
+    return TextTable(("", *comparison.methods), tuple(rows), align).lines(2)
 
 
 def _wrapped(sentences: Sequence[str]) -> list[str]:
-    wrapper = textwrap.TextWrapper(_WIDTH, subsequent_indent="  ", break_on_hyphens=False)
-    return [line for sentence in sentences for line in wrapper.wrap(sentence)]
+    return [line for sentence in sentences for line in wrapped(sentence, _WIDTH)]

@@ -2,21 +2,31 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from pytest_reliability.forecast.analysis import Analysis
 from pytest_reliability.phrases import printable
 from pytest_reliability.report import terminal
 from pytest_reliability.report.writing import as_html, as_json, write_file
 from pytest_reliability.settings import Destination
 
+if TYPE_CHECKING:
+    from pytest_reliability.allocation.next_tests import NextTests
 
-def deliver(analysis: Analysis, destination: Destination, *, verbose: bool) -> str:
-    """Write one report. Gives the text for the terminal: the report itself, or where it went."""
+
+def deliver(
+    analysis: Analysis, destination: Destination, *, verbose: bool, ahead: NextTests | None = None
+) -> str:
+    """Write one report. Gives the text for the terminal: the report itself, or where it went.
+
+    Only the HTML report shows the plan ``ahead``.
+    """
     if destination.kind == "term":
         text = terminal.render(analysis, verbose=verbose)
     elif destination.kind == "json":
         text = as_json(analysis)
     elif destination.kind == "html":
-        text = as_html(analysis)
+        text = as_html(analysis, ahead)
     else:
         from pytest_reliability.report import markdown
 

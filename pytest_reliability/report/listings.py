@@ -14,10 +14,9 @@ from pytest_reliability.forecast.document.runs import (
     ruling_keys,
 )
 from pytest_reliability.history.records import Ruling, in_force
-from pytest_reliability.phrases import number, printable
-from pytest_reliability.report.plain_text import columns
+from pytest_reliability.phrases import number
 from pytest_reliability.report.project_wording import OWNERS
-from pytest_reliability.report.tables import STATES
+from pytest_reliability.report.tables import STATES, TextTable
 
 Rows = list[dict[str, Any]]
 
@@ -110,4 +109,4 @@ def _minute(iso: str) -> str:
 
 
 def _table(header: Sequence[str], cells: Sequence[Sequence[str]], align: str) -> str:
-    return "\n".join(columns([[printable(c) for c in row] for row in (header, *cells)], align))
+    return "\n".join(TextTable(tuple(header), tuple(map(tuple, cells)), align).lines())

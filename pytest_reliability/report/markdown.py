@@ -14,9 +14,9 @@ from pytest_reliability.evidence.project import Fault, ProjectEvidence
 from pytest_reliability.forecast.analysis import Analysis
 from pytest_reliability.phrases import number, printable
 from pytest_reliability.report import (
-    past_wording,
     project_wording,
     sequence_tables,
+    summary,
     tables,
     wording,
 )
@@ -26,7 +26,6 @@ from pytest_reliability.report.plain_text import clipped
 _LIMIT = 60_000
 _SENTENCE = 700
 _NAME = 200
-_FAULTS_SHOWN = 3
 _ROWS = 30
 
 _OPENING, _CLOSING = "(", ".,;:)?"
@@ -58,26 +57,15 @@ def render(analysis: Analysis) -> str:
 
 
 def _summary(analysis: Analysis) -> Iterator[str]:
-    project = analysis.project
     yield from _item("Gate", wording.gate(analysis))
-    yield from _item("Forecast", wording.headline(analysis))
-    for label, text in past_wording.rows(analysis):
+    for label, text in summary.lines(analysis):
         yield from _item(label, text)
-    yield from _item("Seen", project_wording.seen(analysis))
-    if project:
-        evidence = project.evidence
-        still_open = [fault for fault in evidence.faults if fault.state != "fixed"]
-        for fault in still_open[:_FAULTS_SHOWN]:
-            extent = _prose(project_wording.extent(fault))
-            yield f"  - {_code(clipped(fault.title, _NAME))} ({extent})"
-        if len(still_open) > _FAULTS_SHOWN:
-            yield f"  - and {number(len(still_open) - _FAULTS_SHOWN)} more"
-        yield from _item("This run", project_wording.this_run(evidence))
-        yield from _item("Regressions", project_wording.regressions(project.regression))
-        yield from _item("Not counted", project_wording.set_aside(evidence))
-        yield from _item("Overruled", project_wording.overruled(evidence))
-        yield from _item("Test next", project_wording.test_next(project.suggestion, evidence))
-    yield from _item("Limits", project_wording.limits(analysis))
+        if label == summary.SEEN:
+            shown, more = summary.open_faults(analysis)
+            for fault in shown:
+                extent = _prose(project_wording.extent(fault))
+                yield f"  - {_code(clipped(fault.title, _NAME))} ({extent})"
+            yield from [f"  - and {number(more)} more"] if more else []
     yield from _item("Read as", " ".join(analysis.data.notes))
 
 
@@ -87,7 +75,7 @@ def _details(analysis: Analysis) -> Iterator[tuple[str, list[str]]]:
         evidence = project.evidence
         if evidence.faults:
             yield f"Faults ({number(len(evidence.faults))})", _faults(evidence.faults)
-        yield from _set_aside(evidence)
+        yield from _not_counted(evidence)
         if len(evidence.components) > 1:
             ranked = sorted(evidence.components, key=lambda part: -part.data.faults)
             yield f"Components ({number(len(ranked))})", _table(tables.components(ranked))
@@ -98,8 +86,8 @@ def _details(analysis: Analysis) -> Iterator[tuple[str, list[str]]]:
                 blocks += _table(sequence_tables.lengths(model)) if model.evidence.lengths else []
                 blocks += map(_prose, sequence_tables.sequence_notes(model))
             yield "Event sequences", blocks + _more(project.sequences)
-    if analysis.data.faults:
-        lines = [line for family in wording.families(analysis) for line in _item(*family)]
+    if opinions := wording.second_opinions(analysis):
+        lines = [line for _, label, text in opinions for line in _item(label, text)]
         table = _table(tables.models(analysis))
         yield "What each model says", ["\n".join(lines), *table, _prose(tables.MODELS_KEY)]
 
@@ -116,12 +104,8 @@ def _faults(faults: Sequence[Fault]) -> list[str]:
     return ["\n".join(lines), *_more(faults)]
 
 
-def _set_aside(evidence: ProjectEvidence) -> Iterator[tuple[str, list[str]]]:
-    for title, names in (
-        ("Flaky tests", evidence.flaky),
-        ("Expected failures", evidence.known),
-        ("Could not be collected", evidence.run.unseen),
-    ):
+def _not_counted(evidence: ProjectEvidence) -> Iterator[tuple[str, list[str]]]:
+    for title, _, names in project_wording.lists_not_counted(evidence):
         if len(names) > 1:  # the summary names the first
             lines = "\n".join(f"- {_code(clipped(name, _NAME))}" for name in names[:_ROWS])
             yield f"{title} ({number(len(names))})", [lines, *_more(names)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pytest_reliability.failure_data import DAYS_IN
 from pytest_reliability.forecast.analysis import Analysis
 from pytest_reliability.forecast.past.hotspots import Hotspot
 from pytest_reliability.forecast.past.outlook import AtRelease, Outlook
@@ -12,20 +13,6 @@ from pytest_reliability.report.wording import interval
 _HOTSPOTS_NAMED = 3
 _FEWEST_DATED = 5
 _CHANGES = {"rising": "rising", "falling": "falling", "none": "no clear change"}
-
-
-def rows(analysis: Analysis) -> list[tuple[str, str]]:
-    """(label, sentence) for what the history adds to the headline."""
-    outlook = analysis.project.outlook if analysis.project else None
-    if outlook is None:
-        return []
-    return [
-        ("Next year", "" if analysis.data is outlook.evidence.by_date else _year(outlook)),
-        ("In the code", residual(outlook)),
-        ("Git history", _history(outlook, analysis.advice.reason)),
-        ("Last release", _since_release(outlook)),
-        ("Likely in", _places(outlook)),
-    ]
 
 
 def residual(outlook: Outlook) -> str:
@@ -41,17 +28,18 @@ def residual(outlook: Outlook) -> str:
         undated = part.dated < len(outlook.evidence.faults) // 2
         more = "; pytest-reliability past dates this one's faults" if undated else ""
         return f"{text}, going mostly by other projects{more}."
-    hidden = f"had lain hidden for {duration(part.median_days)} or more"
+    hidden = f"had lain hidden for {duration(max(part.median_days, 1))} or more"
     return f"{text}. Half of the last {part.dated} faults {hidden}."
 
 
 def duration(days: float) -> str:
     """``3 days``, ``5 months``, ``6 years``."""
+    if days < 1:
+        return "less than a day"
     if days < 60:
         return count(round(days), "day")
-    return (
-        count(round(days / 30.44), "month") if days < 700 else count(round(days / 365.25), "year")
-    )
+    unit = "month" if days < 700 else "year"
+    return count(round(days / DAYS_IN[f"{unit}s"]), unit)
 
 
 def place(hotspot: Hotspot) -> str:
@@ -94,18 +82,22 @@ def hotspots(outlook: Outlook, most: int) -> TextTable:
     return TextTable(("Function", "Lines", "Past fixes"), rows, "<>>")
 
 
-def _year(outlook: Outlook) -> str:
-    if (forecast := outlook.forecast) is None:
+def next_year(outlook: Outlook, analysis: Analysis) -> str:
+    """The history's forecast, unless that is the headline."""
+    if (forecast := outlook.forecast) is None or analysis.data is outlook.evidence.by_date:
         return ""
     found = about(forecast.expected, "new fault")
     return f"At the project's own pace, twelve months should bring {found} ({interval(forecast)})."
 
 
-def _history(outlook: Outlook, already_said: str) -> str:
+def history(outlook: Outlook, already_said: str) -> str:
+    """What the commits show, and what is missing of them."""
     past = outlook.evidence
     data, fixed = past.by_date, len(past.faults)
     parts = []
-    if past.commits:
+    if past.commits and not (fixed or outlook.forecast):
+        parts.append(f"{count(past.commits, 'commit')} in {duration(data.end)}.")
+    elif past.commits:
         found = count(fixed, "fault") if fixed else "No fault"
         text = (
             f"{found} fixed with a test in {duration(data.end)} ({count(past.commits, 'commit')})"
@@ -132,7 +124,8 @@ def _history(outlook: Outlook, already_said: str) -> str:
     return " ".join(parts)
 
 
-def _since_release(outlook: Outlook) -> str:
+def since_release(outlook: Outlook) -> str:
+    """How the forecast has moved since the last release."""
     release, today = outlook.last_release, outlook.forecast
     if release is None or today is None:
         return ""
@@ -151,7 +144,8 @@ def _moved(before: float, now: float) -> str:
     return f"{'rose' if now > before else 'fell'} from {number(before)} to {number(now)}"
 
 
-def _places(outlook: Outlook) -> str:
+def places(outlook: Outlook) -> str:
+    """Where the next faults are likely."""
     if not (outlook.hotspots and outlook.forecast):
         return ""
     files: dict[str, list[str]] = {}

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Sequence
+
+from pytest_reliability.phrases import printable
 
 
 def clipped(text: str, width: int) -> str:
@@ -15,3 +18,15 @@ def columns(rows: Sequence[Sequence[str]], align: str) -> list[str]:
     widths = [max(len(row[index]) for row in rows) for index in range(len(align))]
     layout = [f"{side}{width}" for side, width in zip(align, widths, strict=True)]
     return ["  ".join(map(format, row, layout)).rstrip() for row in rows]
+
+
+def wrapped(text: str, width: int, label: str = "", indent: int = 0) -> list[str]:
+    """A paragraph as lines, beside its label. Names, paths and options are never broken."""
+    return textwrap.wrap(
+        printable(text),
+        width,
+        initial_indent=label.ljust(indent),
+        subsequent_indent=" " * indent,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )

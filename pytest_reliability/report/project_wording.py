@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 
 from pytest_reliability.evidence.project import Fault, ProjectEvidence
 from pytest_reliability.forecast.analysis import Analysis
@@ -106,7 +107,7 @@ def regressions(regression: Regression) -> str:
     )
 
 
-def set_aside(evidence: ProjectEvidence) -> str:
+def not_counted(evidence: ProjectEvidence) -> str:
     """What is listed but is not evidence."""
     by_test = sorted({t for each in evidence.excused if each.owner == "test" for t in each.tests})
     parts = [
@@ -121,6 +122,16 @@ def set_aside(evidence: ProjectEvidence) -> str:
         if things
     ]
     return "; ".join(parts) + "." if parts else ""
+
+
+def lists_not_counted(evidence: ProjectEvidence) -> list[tuple[str, str, Sequence[str]]]:
+    """(title, meaning, names) of each list of such tests or files that is not empty."""
+    lists = (
+        ("Flaky tests", "They both passed and failed on the same code.", evidence.flaky),
+        ("Expected failures", "They are marked xfail: known faults.", evidence.known),
+        ("Could not be collected", "Their tests were never seen.", evidence.run.unseen),
+    )
+    return [(title, meaning, names) for title, meaning, names in lists if names]
 
 
 def test_next(suggestion: Suggestion | None, evidence: ProjectEvidence) -> str:

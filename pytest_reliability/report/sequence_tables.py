@@ -31,7 +31,7 @@ def sequence_notes(analysis: SequenceAnalysis) -> list[str]:
         notes.append(text + (behind if evidence.blocked else "") + ".")
         if test := analysis.homogeneity:
             verdict = "at different" if test.p_value < 0.05 else "at similar"
-            caveat = ", rough with so few" if test.is_rough else ""
+            caveat = ", rough with so few faults" if test.is_rough else ""
             notes.append(
                 f"Legal (CES) and illegal (FCES) sequences find their faults {verdict} lengths "
                 f"(chi-square p = {test.p_value:.2g}{caveat})."

@@ -10,7 +10,8 @@ from pytest_reliability.evidence.components import Component
 from pytest_reliability.evidence.project import Fault
 from pytest_reliability.forecast.analysis import Analysis
 from pytest_reliability.models.result import ModelFit
-from pytest_reliability.phrases import number, percent
+from pytest_reliability.phrases import number, percent, printable
+from pytest_reliability.report.plain_text import columns
 from pytest_reliability.report.project_wording import confinement
 
 STATES = {"open": "open", "not-rerun": "open, not run since", "fixed": "fixed"}
@@ -24,6 +25,11 @@ class TextTable:
     rows: tuple[tuple[str, ...], ...]
     #: ``<`` or ``>`` for each column.
     align: str
+
+    def lines(self, indent: int = 0) -> list[str]:
+        """For a terminal."""
+        rows = [[printable(cell) for cell in row] for row in (self.header, *self.rows)]
+        return [" " * indent + line for line in columns(rows, self.align)]
 
 
 def models(analysis: Analysis) -> TextTable:
@@ -55,18 +61,6 @@ MODELS_KEY = (
     "could be any larger number. Lower AIC is better; a fit p below 0.1 rejects the model. "
     "The status boundary means that the model fits best at an extreme, and so gives no total."
 )
-
-
-def faults(listed: Sequence[Fault]) -> TextTable:
-    """Faults, without their tests."""
-    return TextTable(
-        ("Id", "Tests", "State", "First seen", "Fault"),
-        tuple(
-            (fault.id, number(len(fault.tests)), state(fault), first_seen(fault), fault.title)
-            for fault in listed
-        ),
-        "<><<<",
-    )
 
 
 def state(fault: Fault) -> str:

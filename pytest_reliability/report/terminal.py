@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import shutil
-import textwrap
 from collections.abc import Iterator
 
-from pytest_reliability.evidence.project import ProjectEvidence
 from pytest_reliability.forecast.analysis import Analysis
 from pytest_reliability.forecast.findings import ProjectAnalysis
 from pytest_reliability.phrases import number, printable
@@ -14,22 +12,33 @@ from pytest_reliability.report import (
     past_wording,
     project_wording,
     sequence_tables,
+    summary,
     tables,
     wording,
 )
-from pytest_reliability.report.plain_text import clipped, columns
+from pytest_reliability.report.plain_text import clipped, wrapped
 
 _LABEL = 15
-_FAULTS_SHOWN = 3
 _HOTSPOTS = 15
 _SHORTEST_TITLE = 30
 
 
 def render(analysis: Analysis, *, verbose: bool = False) -> str:
     """The report. Only users' own text can be other than ASCII."""
-    # Logs and pipes have no width of their own, and are read in wide windows.
-    width = max(shutil.get_terminal_size((120, 24)).columns, 60)
-    return "\n".join(_Page(analysis, width).lines(verbose))
+    lines = list(_summary(analysis, verbose))
+    if analysis.project:
+        lines += _sequences(analysis.project)
+    if verbose or not analysis.project:
+        lines += _measures(analysis)
+    if verbose:
+        lines += ["", "Models", *tables.models(analysis).lines(2), *row("", tables.MODELS_KEY, 2)]
+        lines += _details(analysis.project) if analysis.project else ()
+    return "\n".join(lines)
+
+
+def row(label: str, text: str, indent: int = _LABEL) -> list[str]:
+    """A sentence beside its label; nothing if there is no sentence."""
+    return wrapped(text, _width(), label, indent)
 
 
 def past_faults(analysis: Analysis) -> str:
@@ -37,127 +46,86 @@ def past_faults(analysis: Analysis) -> str:
     outlook = analysis.project.outlook if analysis.project else None
     if outlook is None or not outlook.evidence.faults:
         return ""
-    return "\n".join([*_table(past_wording.faults(outlook)), "", ""])
+    return "\n".join([*past_wording.faults(outlook).lines(2), "", ""])
 
 
-class _Page:
-    def __init__(self, analysis: Analysis, width: int) -> None:
-        self._analysis = analysis
-        self._width = width
+def _width() -> int:
+    """Logs and pipes have no width of their own, and are read in wide windows."""
+    return max(shutil.get_terminal_size((120, 24)).columns, 60)
 
-    def lines(self, verbose: bool) -> Iterator[str]:
-        analysis, project = self._analysis, self._analysis.project
-        yield from self._row("Advice", wording.advice(analysis))
-        yield from self._row("Gate", wording.gate(analysis))
-        yield from self._row("Forecast", wording.headline(analysis))
-        for label, text in past_wording.rows(analysis):
-            yield from self._row(label, text)
-        yield from self._row("Seen", project_wording.seen(analysis))
-        if project and not verbose:
-            yield from self._worst_faults(project.evidence)
-        if project:
-            yield from self._row("This run", project_wording.this_run(project.evidence))
-        yield from self._row("Read as", " ".join(analysis.data.notes))
-        for label, text in self._second_opinions(verbose):
-            yield from self._row(label, text)
-        if project:
-            yield from self._row("Regressions", project_wording.regressions(project.regression))
-            yield from self._row("Not counted", project_wording.set_aside(project.evidence))
-            yield from self._row("Overruled", project_wording.overruled(project.evidence))
-            yield from self._row(
-                "Test next", project_wording.test_next(project.suggestion, project.evidence)
-            )
-        yield from self._row("Limits", project_wording.limits(analysis))
-        if project:
-            yield from self._sequences(project)
-        if verbose or not project:
-            yield from self._measures()
-        if verbose:
-            yield from self._details()
 
-    def _row(self, label: str, text: str, indent: int = _LABEL) -> list[str]:
-        return textwrap.wrap(
-            printable(text),
-            self._width,
-            initial_indent=label.ljust(indent),
-            subsequent_indent=" " * indent,
-            break_long_words=False,
-            break_on_hyphens=False,
-        )
+def _summary(analysis: Analysis, verbose: bool) -> Iterator[str]:
+    yield from row("Advice", wording.advice(analysis))
+    yield from row("Gate", wording.gate(analysis))
+    for label, text in summary.lines(analysis):
+        if label == summary.LIMITS:
+            yield from row("Read as", " ".join(analysis.data.notes))
+            yield from _second_opinions(analysis, verbose)
+        yield from row(label, text)
+        if label == summary.SEEN and not verbose:
+            yield from _open_faults(analysis)
 
-    def _second_opinions(self, verbose: bool) -> Iterator[tuple[str, str]]:
-        """The families of models that have an estimate.
 
-        On test runs they rest on the order of the tests, and one that would seem to contradict
-        the advice is left to the verbose report.
-        """
-        analysis = self._analysis
-        dissenting = analysis.project.dissenting if analysis.project and not verbose else ()
-        for label, text in wording.families(analysis) if analysis.data.faults else ():
-            if not text.startswith("No estimate") and label.split()[0].lower() not in dissenting:
-                yield label, text
+def _second_opinions(analysis: Analysis, verbose: bool) -> Iterator[str]:
+    """The families of models that have an estimate.
 
-    def _worst_faults(self, evidence: ProjectEvidence) -> Iterator[str]:
-        still_open = [fault for fault in evidence.faults if fault.state != "fixed"]
-        shown = still_open[:_FAULTS_SHOWN]
-        for fault in shown:
-            tail = printable(f" ({project_wording.extent(fault)})")
-            room = max(self._width - _LABEL - 2 - len(tail), _SHORTEST_TITLE)
-            title = clipped(printable(fault.title), room)
-            yield f"{' ' * _LABEL}- {title}{tail}"
-        if len(still_open) > len(shown):
-            yield f"{' ' * _LABEL}- and {number(len(still_open) - len(shown))} more; -v lists all"
+    On test runs they rest on the order of the tests, and one that would seem to contradict the
+    advice is left to the verbose report.
+    """
+    dissenting = analysis.project.dissenting if analysis.project and not verbose else ()
+    for opinion in wording.second_opinions(analysis):
+        if opinion.has_estimate and opinion.family not in dissenting:
+            yield from row(opinion.label, opinion.text)
 
-    def _sequences(self, project: ProjectAnalysis) -> Iterator[str]:
-        for model in project.sequences:
-            yield from ("", f"Event sequences of {printable(model.evidence.model.name)}")
-            if model.evidence.lengths:
-                yield from _table(sequence_tables.lengths(model))
-            for note in sequence_tables.sequence_notes(model):
-                yield from self._row("", note, indent=2)
 
-    def _measures(self) -> Iterator[str]:
-        if (best := self._analysis.best) and (rows := wording.measures(self._analysis)):
-            yield ""
-            yield f"By the best-fitting growth model alone ({best.name}), which tends to optimism"
-            for label, text in rows:
-                yield from self._row(f"  {label}", text, indent=24)
+def _open_faults(analysis: Analysis) -> Iterator[str]:
+    shown, more = summary.open_faults(analysis)
+    for fault in shown:
+        tail = printable(f" ({project_wording.extent(fault)})")
+        room = max(_width() - _LABEL - 2 - len(tail), _SHORTEST_TITLE)
+        yield f"{' ' * _LABEL}- {clipped(printable(fault.title), room)}{tail}"
+    if more:
+        yield f"{' ' * _LABEL}- and {number(more)} more; -v lists all"
 
-    def _details(self) -> Iterator[str]:
-        yield from ("", "Models", *_table(tables.models(self._analysis)))
-        yield from self._row("", tables.MODELS_KEY, indent=2)
-        if not self._analysis.project:
-            return
-        evidence = self._analysis.project.evidence
-        if evidence.faults:
-            yield from ("", "Faults")
-        for fault in evidence.faults:
-            more = f" and {number(len(fault.tests) - 1)} more" if len(fault.tests) > 1 else ""
-            yield f"  {fault.id}  {printable(fault.title)}"
-            indent = " " * (len(fault.id) + 4)
-            yield f"{indent}{tables.state(fault)}: {printable(fault.tests[0])}{more}"
-        if (outlook := self._analysis.project.outlook) and outlook.evidence.faults:
-            for title, table in (
-                ("Faults in the git history", past_wording.faults(outlook)),
-                ("The forecast at each release", past_wording.releases(outlook)),
-                ("Where the next faults are likely", past_wording.hotspots(outlook, _HOTSPOTS)),
-            ):
-                yield from ("", title, *_table(table)) if table.rows else ()
-        if evidence.excused:
-            yield from ("", "Not counted")
-        for each in evidence.excused:
-            yield f"  {each.id}  {printable(each.title)} ({project_wording.OWNERS[each.owner]})"
-        if len(evidence.components) > 1:
-            yield from ("", "Components", *_table(tables.components(evidence.components)))
-        for title, names in (
-            ("Flaky tests", evidence.flaky),
-            ("Expected failures", evidence.known),
-            ("Could not be collected", evidence.run.unseen),
+
+def _sequences(project: ProjectAnalysis) -> Iterator[str]:
+    for model in project.sequences:
+        yield from ("", f"Event sequences of {printable(model.evidence.model.name)}")
+        if model.evidence.lengths:
+            yield from sequence_tables.lengths(model).lines(2)
+        for note in sequence_tables.sequence_notes(model):
+            yield from row("", note, indent=2)
+
+
+def _measures(analysis: Analysis) -> Iterator[str]:
+    if (best := analysis.best) and (rows := wording.measures(analysis)):
+        yield ""
+        yield f"By the best-fitting growth model alone ({best.name}), which tends to optimism"
+        for label, text in rows:
+            yield from row(f"  {label}", text, indent=24)
+
+
+def _details(project: ProjectAnalysis) -> Iterator[str]:
+    evidence = project.evidence
+    if evidence.faults:
+        yield from ("", "Faults")
+    for fault in evidence.faults:
+        more = f" and {number(len(fault.tests) - 1)} more" if len(fault.tests) > 1 else ""
+        yield f"  {fault.id}  {printable(fault.title)}"
+        indent = " " * (len(fault.id) + 4)
+        yield f"{indent}{tables.state(fault)}: {printable(fault.tests[0])}{more}"
+    if (outlook := project.outlook) and outlook.evidence.faults:
+        for title, table in (
+            ("Faults in the git history", past_wording.faults(outlook)),
+            ("The forecast at each release", past_wording.releases(outlook)),
+            ("Where the next faults are likely", past_wording.hotspots(outlook, _HOTSPOTS)),
         ):
-            if names:
-                yield from ("", title, *(f"  {printable(name)}" for name in names))
-
-
-def _table(table: tables.TextTable) -> list[str]:
-    rows = [[printable(cell) for cell in row] for row in (table.header, *table.rows)]
-    return [f"  {line}" for line in columns(rows, table.align)]
+            yield from ("", title, *table.lines(2)) if table.rows else ()
+    if evidence.excused:
+        yield from ("", "Not counted")
+    for each in evidence.excused:
+        yield f"  {each.id}  {printable(each.title)} ({project_wording.OWNERS[each.owner]})"
+    if len(evidence.components) > 1:
+        yield from ("", "Components", *tables.components(evidence.components).lines(2))
+    for title, _, names in project_wording.lists_not_counted(evidence):
+        yield from ("", title, *(f"  {printable(name)}" for name in names))

@@ -6,10 +6,11 @@ A function returns "" where it has nothing to say. The sentences hold users' tex
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from pytest_reliability.forecast.analysis import Analysis
 from pytest_reliability.forecast.predict import Forecast
-from pytest_reliability.models.result import ModelFit
+from pytest_reliability.models.result import Family, ModelFit
 from pytest_reliability.phrases import about, amount, count, number, percent, rough, span
 
 DECISIONS = {"stop": "STOP", "continue": "CONTINUE", "insufficient-evidence": "NOT ENOUGH EVIDENCE"}
@@ -19,6 +20,7 @@ TRENDS = {
     "none": "no clear trend",
     "unknown": "too little to see a trend",
 }
+_NO_ESTIMATE = "No estimate"
 
 
 def horizon(analysis: Analysis) -> str:
@@ -125,20 +127,39 @@ def gate(analysis: Analysis) -> str:
     return f"{outcome}. The range reaches {top}, {side} the limit of {number(limit)}."
 
 
-def families(analysis: Analysis) -> list[tuple[str, str]]:
-    """One line for each family of models. They are second opinions beside the forecast."""
-    growth, bemar, recurrence = (
+class Opinion(NamedTuple):
+    """What one family of models says, beside the forecast."""
+
+    family: Family
+    label: str
+    text: str
+
+    @property
+    def has_estimate(self) -> bool:
+        return not self.text.startswith(_NO_ESTIMATE)
+
+
+def second_opinions(analysis: Analysis) -> list[Opinion]:
+    """One for each family of models, if there is a fault to fit them to."""
+    if not analysis.data.faults:
+        return []
+    growth, bemar, recurrence, covariate = (
         [fit for fit in analysis.fits if fit.family == family]
-        for family in ("growth", "bemar", "recurrence")
+        for family in ("growth", "bemar", "recurrence", "covariate")
     )
-    lines = [("Growth models", _growth(growth, analysis)), ("Efficiency", _efficiency(analysis))]
-    lines.append(("Bemar", _single(bemar[0], "if faults keep coming at a steady rate")))
-    covariate = [fit for fit in analysis.fits if fit.family == "covariate" and fit.status == "ok"]
-    if best := min(covariate, key=lambda fit: fit.aic or 0.0, default=None):
-        lines.append(("Effort models", _single(best, f"by {best.name} at the mean effort so far")))
+    opinions = [
+        Opinion("growth", "Growth models", _growth(growth, analysis)),
+        Opinion("efficiency", "Efficiency", _efficiency(analysis)),
+        Opinion("bemar", "Bemar", _single(bemar[0], "if faults keep coming at a steady rate")),
+    ]
+    fitted = [fit for fit in covariate if fit.status == "ok"]
+    if best := min(fitted, key=lambda fit: fit.aic or 0.0, default=None):
+        text = _single(best, f"by {best.name} at the mean effort so far")
+        opinions.append(Opinion("covariate", "Effort models", text))
     if analysis.project:
-        lines.append(("Recurrence", _single(recurrence[0], "from how often each fault recurred")))
-    return lines
+        text = _single(recurrence[0], "from how often each fault recurred")
+        opinions.append(Opinion("recurrence", "Recurrence", text))
+    return opinions
 
 
 def measures(analysis: Analysis) -> list[tuple[str, str]]:
@@ -175,13 +196,13 @@ def _span(fits: Sequence[ModelFit]) -> str:
 
 
 def _why_not(fit: ModelFit) -> str:
-    return f"No estimate: {fit.reason or 'it did not fit'}."
+    return f"{_NO_ESTIMATE}: {fit.reason or 'it did not fit'}."
 
 
 def _growth(fits: Sequence[ModelFit], analysis: Analysis) -> str:
     good = [fit for fit in fits if fit.status == "ok" and fit.expected is not None]
     if not good:
-        return _why_not(fits[0]) if fits else "No estimate."
+        return _why_not(fits[0]) if fits else f"{_NO_ESTIMATE}."
     trend = TRENDS[analysis.trend.direction]
     if analysis.data.batches:
         trend = f"in the order run, {trend}"
@@ -199,7 +220,8 @@ def _efficiency(analysis: Analysis) -> str:
         return "; ".join(parts) + "."
     if unfinished:
         return _why_not(unfinished[0].fits[0])
-    return f"No estimate: {'nothing is left to cover' if analysis.efficiency else 'no coverage'}."
+    why = "nothing is left to cover" if analysis.efficiency else "no coverage"
+    return f"{_NO_ESTIMATE}: {why}."
 
 
 def _single(fit: ModelFit, basis: str) -> str:

@@ -5,9 +5,12 @@ from __future__ import annotations
 import json
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from pytest_reliability.errors import ReliabilityError
+
+if TYPE_CHECKING:
+    from pytest_reliability.allocation.next_tests import NextTests
 
 
 class Reportable(Protocol):
@@ -22,11 +25,11 @@ def as_json(result: Reportable) -> str:
     return json.dumps(result.to_dict(), indent=2, allow_nan=False)
 
 
-def as_html(result: Reportable) -> str:
+def as_html(result: Reportable, ahead: NextTests | None = None) -> str:
     """One self-contained page."""
     from pytest_reliability.report.html import render  # loads the template engine
 
-    return render(result)
+    return render(result, ahead)
 
 
 def write_file(path: Path, text: str) -> None:

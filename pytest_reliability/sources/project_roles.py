@@ -6,18 +6,13 @@ import configparser
 import os
 import re
 import shlex
-import sys
 from collections.abc import Iterable, Mapping
 from itertools import islice
 from pathlib import Path
 
+from pytest_reliability import toml
 from pytest_reliability.sources.layout import python_files as files_below
 from pytest_reliability.sources.roles import PYTHON_FILES, Roles
-
-if sys.version_info >= (3, 11):
-    import tomllib
-else:
-    import tomli as tomllib  # pytest requires it
 
 #: In pytest's order of precedence, each with the section that makes it pytest's.
 _SETTINGS_FILES = (
@@ -117,7 +112,7 @@ def _settings(root: Path) -> Mapping[str, object]:
 
 
 def _toml(text: str, section: str) -> Mapping[str, object] | None:
-    table: object = tomllib.loads(text)
+    table: object = toml.loads(text)
     for key in section.split("."):
         table = table.get(key) if isinstance(table, dict) else None
     if isinstance(table, dict):

@@ -79,5 +79,5 @@ def test_no_uses_and_only_failures_bound_nothing():
 
 @pytest.mark.parametrize("arguments", [(3, 4, 0.9), (3, -1, 0.9), (3, 1, 1), (3, 1, math.nan)])
 def test_impossible_uses_are_refused(arguments):
-    with pytest.raises(ReliabilityError, match="must be"):
+    with pytest.raises(ReliabilityError, match=r"must (be|lie)"):
         failure_probability(*arguments)

@@ -14,7 +14,7 @@ def test_the_summary_is_short_and_verbose_gives_every_model_and_fault(shop):
     done = shop.record()
     labels = [line[:15].strip() for line in section(done) if line[:15].strip()]
     assert labels[:4] == ["Advice", "Forecast", "Seen", "This run"]
-    assert labels[-2:] == ["Test next", "Limits"]
+    assert labels[-3:] == ["Test next", "Growth models", "Limits"]
     assert "No estimate" not in done.text
     assert len(section(done)) <= 13
     forecast = done.report["forecast"]

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pytest_reliability import analyze, read_failures
+from pytest_reliability.allocation.next_tests import next_tests
 from pytest_reliability.cli import main
 from pytest_reliability.failure_data import Batch, FailureData
 from pytest_reliability.forecast.predict import predict
@@ -129,7 +130,7 @@ def test_earlier_forecasts_see_only_earlier_runs(analysis_of, view):
         100, analysis.data.times[:8], unit="tests", batches=(Batch(10, (1,)), Batch(90, (1,) * 7))
     )
     assert first.stretch == predict(then, 50)
-    text = view(render(analysis)).inner_text("main")
+    text = view(render(analysis, next_tests(analysis))).inner_text("main")
     assert "within the range in 1 of 2 earlier forecasts" in text
     assert "3 in 3 code changes" in text
     assert "Share of the next 180 tests" in text

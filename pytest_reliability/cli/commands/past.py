@@ -8,7 +8,7 @@ import time
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from datetime import date, datetime, timezone
+from datetime import datetime, timezone
 from pathlib import Path
 
 from pytest_reliability import settings
@@ -116,8 +116,6 @@ def _tally(verdicts: list[Verdict]) -> Iterator[str]:
 
 
 def _midnight(text: str) -> float:
-    try:
-        day = date.fromisoformat(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a date such as 2024-01-31") from None
+    if (day := settings.iso_date(text)) is None:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a date such as 2024-01-31")
     return datetime(day.year, day.month, day.day, tzinfo=timezone.utc).timestamp()

@@ -12,12 +12,11 @@ from pytest_reliability.forecast.past.hotspots import Hotspot, hotspots
 from pytest_reliability.forecast.past.residual import Residual, residual
 from pytest_reliability.forecast.predict import Forecast, predict
 from pytest_reliability.history.past_line import BLAMED
+from pytest_reliability.models.trend import BY_CHANCE
 
 #: A gate at this multiple of the range's upper end lets ordinary fixes through.
 HEADROOM = 1.25
 _RELEASES_SHOWN = 12
-#: Two years differ if their counts are so many standard deviations apart.
-_CHANCE = 1.96
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,7 @@ class Outlook:
         if self.year_before is None:
             return "none"
         rise = self.last_year - self.year_before
-        if abs(rise) <= _CHANCE * math.sqrt(self.last_year + self.year_before):
+        if abs(rise) <= BY_CHANCE * math.sqrt(self.last_year + self.year_before):
             return "none"
         return "rising" if rise > 0 else "falling"
 

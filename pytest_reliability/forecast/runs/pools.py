@@ -10,9 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pytest_reliability.forecast.level import Floats, Level
+from pytest_reliability.forecast.level import Level
 from pytest_reliability.forecast.mixture import log_sum
 from pytest_reliability.forecast.priors import EVEN, LONE, NEUTRAL_SHAPE, RARE, TAILS
+from pytest_reliability.models.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import math
 from bisect import bisect_left
 from collections import Counter
 
-from pytest_reliability.errors import ReliabilityError
+from pytest_reliability.errors import require_amount, require_confidence
 
 
 class StopRule:
@@ -19,10 +19,8 @@ class StopRule:
     """
 
     def __init__(self, planned: int, target: float, confidence: float) -> None:
-        if not 0 < confidence < 1:
-            raise ReliabilityError(f"confidence is {confidence}; it must lie between 0 and 1")
-        if not (math.isfinite(target) and target >= 0):
-            raise ReliabilityError(f"target is {target}; it must be a finite number, 0 or more")
+        require_confidence(confidence)
+        require_amount("target", target)
         self._planned = self._left = planned
         self._too_many = math.floor(target) + 1
         self._level = _level(1 - confidence, self._too_many)

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from pytest_reliability.failure_data import Batch
-from pytest_reliability.forecast.level import Floats, Level, follow, merge_edges
+from pytest_reliability.forecast.level import Level, follow, merge_edges
 from pytest_reliability.forecast.mixture import Hypotheses, Mixture, log_sum
 from pytest_reliability.forecast.priors import (
     CLUSTERING,
@@ -27,6 +27,7 @@ from pytest_reliability.forecast.priors import (
 )
 from pytest_reliability.forecast.runs.pools import make_pools
 from pytest_reliability.forecast.series.curve_grid import CONSTANT_RATE
+from pytest_reliability.models.arrays import Floats
 
 RECURRENCE = "recurrence"
 

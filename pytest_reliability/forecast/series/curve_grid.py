@@ -12,7 +12,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from pytest_reliability.forecast.level import Floats
+from pytest_reliability.models.arrays import Floats
 from pytest_reliability.models.catalogue import GROWTH_MODELS, STEADY
 from pytest_reliability.models.growth_curve import Curve
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from pytest_reliability.failure_data import FailureData
-from pytest_reliability.forecast.level import Floats
 from pytest_reliability.forecast.priors import constants_for
 from pytest_reliability.forecast.series.scenarios import Scenarios, Series
+from pytest_reliability.models.arrays import Floats
 
 #: Nothing is in sight beyond this many times the observation.
 SIGHT = 2

@@ -12,10 +12,11 @@ import numpy as np
 from scipy.special import ndtri
 
 from pytest_reliability.failure_data import FailureData
-from pytest_reliability.forecast.level import STRETCHES, Floats, merge_edges
+from pytest_reliability.forecast.level import STRETCHES, merge_edges
 from pytest_reliability.forecast.mixture import Distribution
 from pytest_reliability.forecast.priors import Constants
 from pytest_reliability.forecast.series.curve_grid import curve_grid
+from pytest_reliability.models.arrays import Floats
 
 #: The scenarios are a lattice in the unit cube: a curve, a memory and a drift for each.
 _SCENARIOS = 307

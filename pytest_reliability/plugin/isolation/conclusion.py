@@ -10,7 +10,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Sequence
     from pathlib import Path
 
     from pytest_reliability.settings import Destination, Question
@@ -29,6 +29,8 @@ class Request(NamedTuple):
     question: Question
     reports: tuple[Destination, ...]
     verbose: bool
+    #: What the user should know about the run, beside its analysis.
+    remarks: Sequence[str]
 
 
 class Conclusion(NamedTuple):
@@ -44,15 +46,17 @@ class Conclusion(NamedTuple):
 
 def load() -> Callable[[Request], Conclusion]:
     """Import numpy and all else that it takes, and give the function that analyses."""
+    from pytest_reliability.allocation.next_tests import next_tests
     from pytest_reliability.evidence.project import read_project
     from pytest_reliability.forecast.analyze_project import analyze_project, unavailable
     from pytest_reliability.history.reading import read_run
     from pytest_reliability.plugin.isolation.guard import Guard
     from pytest_reliability.report.delivery import deliver
+    from pytest_reliability.report.terminal import row
     from pytest_reliability.settings import Destination
 
     def conclude(request: Request) -> Conclusion:
-        store, run, question, reports, verbose = request
+        store, run, question, reports, verbose, remarks = request
         guard, analysis, lines = Guard(), None, []
         if isinstance(run, str):
             guard.note(run)
@@ -67,7 +71,9 @@ def load() -> Callable[[Request], Conclusion]:
         for report in reports:
             if analysis or report.path:
                 with guard:
-                    lines += deliver(written, report, verbose=verbose).splitlines()
+                    ahead = next_tests(written) if report.kind == "html" else None
+                    lines += deliver(written, report, verbose=verbose, ahead=ahead).splitlines()
+        lines += [line for remark in remarks if analysis for line in row("Note", remark)]
         decision = analysis.advice.decision if analysis else None
         return Conclusion(lines, decision, written.gate.passed, guard.problem)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from pytest_reliability.allocation.next_tests import next_tests
+from pytest_reliability.allocation.next_tests import NextTests
 from pytest_reliability.allocation.plan import Allocation
 from pytest_reliability.allocation.replay import Replay
 from pytest_reliability.comparison.compare import Comparison
@@ -15,11 +15,14 @@ from pytest_reliability.report.html.templating import fill
 __all__ = ["render"]
 
 
-def render(result: object) -> str:
-    """The page of an analysis, a plan, a replay of plans, or a comparison of ways to test."""
+def render(result: object, ahead: NextTests | None = None) -> str:
+    """The page of an analysis, a plan, a replay of plans, or a comparison of ways to test.
+
+    ``ahead`` is the plan that goes with an analysis.
+    """
     match result:
         case Analysis():
-            return fill(analysis_page(result, next_tests(result)))
+            return fill(analysis_page(result, ahead))
         case Allocation():
             return fill(allocation_page(result))
         case Replay():

@@ -19,6 +19,9 @@ from pytest_reliability.report.plain_text import clipped
 from pytest_reliability.report.tables import TextTable
 
 _BARS = 15
+_PART_PERIODS = SmallPrint(
+    "A period that a scheme only partly tests yields that part of its faults."
+)
 
 
 def allocation_page(plan: Allocation) -> Page:
@@ -72,9 +75,7 @@ def plan_table(plan: Allocation) -> TextTable:
 
 def replay_page(result: Replay) -> Page:
     """What each scheme would have found, and where it would have spent the effort."""
-    planned = [outcome for outcome in result.schemes if outcome.scheme != "hindsight"]
-    best = max(planned, key=lambda outcome: round(outcome.faults, 1))
-    leaders = sum(round(outcome.faults, 1) == round(best.faults, 1) for outcome in planned)
+    winners = words.replay_winners(result)
     bars = Bars(
         f"Faults found with {amount(result.budget, result.unit)}",
         [(words.SCHEMES[o.scheme], o.faults, f"{o.faults:,.1f}") for o in result.schemes],
@@ -83,7 +84,7 @@ def replay_page(result: Replay) -> Page:
     )
     return Page(
         "Which way of planning would have found most?",
-        words.SCHEMES[best.scheme] if leaders == 1 else "No single winner",
+        winners[0] if len(winners) == 1 else "No single winner",
         "",
         [words.replay_summary(result)],
         [
@@ -95,42 +96,22 @@ def replay_page(result: Replay) -> Page:
             )
         ],
         [
-            Section("Faults found", [bars, *_results(result)]),
+            Section("Faults found", [bars, words.replay_table(result), _PART_PERIODS]),
             Section("Where each scheme spent the effort", _efforts(result)),
         ],
     )
 
 
 def _row(share: Share) -> tuple[str, ...]:
-    is_forecast = share.expected is not None and share.effort
     return (
         share.name,
         number(share.spent),
         number(share.faults),
         number(share.effort),
         *(() if share.next_step is None else (number(share.next_step),)),
-        f"{share.expected:,.1f}" if is_forecast else "-",
-        f"{share.lower:,} to {share.upper:,}" if is_forecast else "-",
+        *words.forecast_cells(share),
         share.reason,
     )
-
-
-def _results(result: Replay) -> list[Block]:
-    header = ("Scheme", "Faults found", "Against equal shares", "Left per 1,000 of size")
-    width = 3 if result.schemes[0].density_left is None else 4
-    rows = tuple(
-        (
-            words.SCHEMES[outcome.scheme],
-            f"{outcome.faults:,.1f}",
-            "-" if outcome.over_uniform is None else f"{outcome.over_uniform:+.1%}",
-            f"{1000 * (outcome.density_left or 0):,.2f}",
-        )[:width]
-        for outcome in result.schemes
-    )
-    return [
-        TextTable(header[:width], rows, "<>>>"[:width]),
-        SmallPrint("A period that a scheme only partly tests yields that part of its faults."),
-    ]
 
 
 def _efforts(result: Replay) -> list[Block]:

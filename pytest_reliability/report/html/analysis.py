@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from pytest_reliability.allocation.next_tests import NextTests
 from pytest_reliability.forecast.analysis import Analysis
-from pytest_reliability.report import past_wording, project_wording, wording
-from pytest_reliability.report.html import discovery, project
+from pytest_reliability.report import summary, wording
+from pytest_reliability.report.html import discovery
+from pytest_reliability.report.html.components import components_section
+from pytest_reliability.report.html.faults import faults_section
 from pytest_reliability.report.html.git_history import history_section
 from pytest_reliability.report.html.hindsight import hindsight_section
 from pytest_reliability.report.html.page import Block, Facts, Folded, Page, Strong
+from pytest_reliability.report.html.sequences import sequences_section
 
 _ANSWERS = {
     "stop": "Stop: more of the same would find little",
@@ -29,17 +32,17 @@ def analysis_page(analysis: Analysis, ahead: NextTests | None) -> Page:
         hindsight_section(analysis),
     ]
     if analysis.project:
-        sections.append(project.faults_section(analysis.project.evidence))
-    sections.append(project.components_section(analysis, ahead))
+        sections.append(faults_section(analysis.project.evidence))
+    sections.append(components_section(analysis, ahead))
     if analysis.project:
-        sections.append(project.sequences_section(analysis.project.sequences))
+        sections.append(sequences_section(analysis.project.sequences))
     gate = wording.gate(analysis)
     return Page(
         "Is it safe to stop testing?",
         _answer(analysis),
         analysis.advice.decision,
         [analysis.advice.reason, Strong(f"Gate: {gate}") if gate else ""],
-        [Facts(_facts(analysis)), *_reading(analysis)],
+        [Facts([*_source(analysis), *summary.lines(analysis)]), *_reading(analysis)],
         sections,
     )
 
@@ -56,25 +59,9 @@ def _reading(analysis: Analysis) -> list[Block]:
     return [Folded("How the data was read", notes)] if notes else []
 
 
-def _facts(analysis: Analysis) -> list[tuple[str, str]]:
+def _source(analysis: Analysis) -> list[tuple[str, str]]:
+    """A page is passed around, so it says what it was made from."""
     data = analysis.data
     period = f", {data.start} to {data.day_of(data.end)}" if data.start else ""
-    rows = [
-        ("Source", data.source + period if data.source else ""),
-        ("Forecast", wording.headline(analysis)),
-        *past_wording.rows(analysis),
-        ("Seen", project_wording.seen(analysis)),
-    ]
-    if analysis.project:
-        evidence = analysis.project.evidence
-        commit = f" Commit {evidence.run.commit[:7]}." if evidence.run.commit else ""
-        rows += [
-            ("This run", project_wording.this_run(evidence) + commit),
-            ("Not counted", project_wording.set_aside(evidence)),
-            ("Overruled", project_wording.overruled(evidence)),
-            ("Test next", project_wording.test_next(analysis.project.suggestion, evidence)),
-        ]
-    return [
-        *rows,
-        ("Limits", project_wording.limits(analysis)),
-    ]
+    commit = analysis.project.evidence.run.commit if analysis.project else None
+    return [("Source", data.source and data.source + period), ("Commit", (commit or "")[:7])]

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+from pytest_reliability.failure_data import DAYS_IN
+
 _STEPS = 5
 _PREFIXES = ((1e9, "G"), (1e6, "M"), (1e3, "k"))
 _MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-_DAYS_IN_A_MONTH = 30.44
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def dates(start: date, high: float) -> Axis:
         days = [start + timedelta(n) for n in range(0, math.floor(high) + 1, step)]
         labels = [f"{day.day} {_MONTH_NAMES[day.month - 1]}" for day in days]
     else:
-        months = high / _DAYS_IN_A_MONTH
+        months = high / DAYS_IN["months"]
         whole_years = 12 * int(_step(months / 12, whole=True))
         step = next((n for n in (1, 2, 3, 6) if n * _STEPS >= months), whole_years)
         first = 12 * start.year + start.month - (start.day == 1)

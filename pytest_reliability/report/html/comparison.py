@@ -63,10 +63,6 @@ def _by_tests(comparison: Comparison, cell: Callable[[MethodResult], str]) -> Te
     return TextTable(("Tests", *map(str.capitalize, methods)), rows, ">" * (len(methods) + 1))
 
 
-def _chance(outcome: MethodResult) -> str:
-    return words.chance_words(outcome.chance_of_missing or 0.0)
-
-
 def _log(rate: float) -> float:
     return math.log10(max(rate, 1e-300))
 
@@ -128,14 +124,17 @@ def _risk(comparison: Comparison) -> list[Block]:
     )
     tests, methods = comparison.tests[-1], comparison.methods
     rows = tuple(
-        (meaning.capitalize(), *(_chance(comparison.outcome(m, tests, name)) for m in methods))
+        (
+            meaning.capitalize(),
+            *(words.risk_words(comparison.outcome(m, tests, name)) for m in methods),
+        )
         for name, meaning in words.POPULATION_MEANINGS.items()
     )
     rate = f" ({words.rate_words(comparison.target)} uses)" if comparison.target >= 1e-12 else ""
     return [
         f"The target is a failure rate of at most {comparison.target:g}{rate}.",
         _against_tests(comparison, axes.shares("Chance of missing the target"), series, caption),
-        _by_tests(comparison, _chance),
+        _by_tests(comparison, words.risk_words),
         Heading(f"That chance after {count(tests, 'test')}, under each assumption"),
         TextTable(("If", *map(str.capitalize, methods)), rows, "<" + ">" * len(methods)),
     ]

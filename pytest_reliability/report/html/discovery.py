@@ -9,6 +9,7 @@ from pytest_reliability.forecast.analysis import Analysis
 from pytest_reliability.forecast.findings import Efficiency
 from pytest_reliability.forecast.predict import Forecast
 from pytest_reliability.models.result import ModelFit
+from pytest_reliability.models.trend import BY_CHANCE
 from pytest_reliability.phrases import number, percent, spread
 from pytest_reliability.report import tables, wording
 from pytest_reliability.report.html import axes
@@ -19,8 +20,6 @@ _PENS: tuple[Pen, ...] = ("dashed", "dotted", "dash-dot")
 _CURVE_STEPS = 60
 #: Up to so many counts are marked one by one.
 _DOTS = 30
-#: The Laplace statistic stays within this, either way, 95 times in 100 if the rate is steady.
-_CHANCE = 1.96
 _COVERAGE_KINDS = 8
 _LEAST_GROWTH = 0.02
 
@@ -94,7 +93,7 @@ def models_section(analysis: Analysis) -> Section:
         "Second opinions. Each model makes its own assumption about how faults turn up, and "
         "can be far off alone. The advice rests on the forecast above.",
         *_curves(analysis),
-        Facts(wording.families(analysis)),
+        Facts([(label, text) for _, label, text in wording.second_opinions(analysis)]),
         Folded("Every model's estimate", [tables.models(analysis), SmallPrint(tables.MODELS_KEY)]),
     ]
     if analysis.best and (measures := wording.measures(analysis)):
@@ -119,7 +118,7 @@ def trend_section(analysis: Analysis) -> Section:
     )
     if data.batches:
         caption += " The order of the tests in a run shapes this line, but not the forecast."
-    chance = [(x, -_CHANCE, _CHANCE) for x in (0.0, data.end)]
+    chance = [(x, -BY_CHANCE, BY_CHANCE) for x in (0.0, data.end)]
     chart = Chart(
         _exposure_axis(data, data.end),
         axes.rounded("Trend score (Laplace test)", max(values), low=min(values)),

@@ -11,7 +11,6 @@ from pytest_reliability.forecast.findings import Regression
 from pytest_reliability.forecast.predict import Forecast
 from pytest_reliability.forecast.timeline import Checkpoint
 from pytest_reliability.phrases import amount, count, number, rough
-from pytest_reliability.report import project_wording
 from pytest_reliability.report.html import axes
 from pytest_reliability.report.html.chart import Chart, Layer
 from pytest_reliability.report.html.discovery import range_label
@@ -32,7 +31,7 @@ def hindsight_section(analysis: Analysis) -> Section:
             "There is no earlier forecast to show. One appears when new tests have run on a "
             "later version of the code; running the same tests again leaves the forecast as it is."
         )
-    if analysis.forecast and analysis.project:
+    if analysis.forecast and analysis.project and analysis.project.regression.data.faults:
         blocks += _regressions(analysis.project.regression)
     return Section(title, blocks)
 
@@ -112,20 +111,15 @@ def _verdict(point: Checkpoint) -> str:
 
 def _regressions(regression: Regression) -> list[Block]:
     data = regression.data
-    blocks: list[Block] = [
+    totals = [(0.0, 0), *zip(data.edges, accumulate(data.counts), strict=True)]
+    return [
         Heading("Regressions"),
-        "Faults that broke passing tests are counted apart from the forecast. "
-        + project_wording.regressions(regression),
+        "Faults that broke passing tests are counted apart from the forecast.",
+        Chart(
+            axes.linear("Code changes", data.end, whole=True),
+            axes.rounded("Regressions, in total", data.faults, whole=True),
+            [Layer("", totals)],
+            "The line rises with each change that broke a passing test. If it flattens, "
+            "changes are getting safer.",
+        ),
     ]
-    if data.faults:
-        totals = [(0.0, 0), *zip(data.edges, accumulate(data.counts), strict=True)]
-        blocks.append(
-            Chart(
-                axes.linear("Code changes", data.end, whole=True),
-                axes.rounded("Regressions, in total", data.faults, whole=True),
-                [Layer("", totals)],
-                "The line rises with each change that broke a passing test. If it flattens, "
-                "changes are getting safer.",
-            )
-        )
-    return blocks

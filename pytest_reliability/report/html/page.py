@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from urllib.parse import quote
 
 from pytest_reliability.report.html.chart import Chart
+from pytest_reliability.report.plain_text import clipped
 from pytest_reliability.report.tables import TextTable
 
 
@@ -44,6 +45,11 @@ class Names:
 
     shown: Sequence[str]
     more: int = 0
+
+    @classmethod
+    def of(cls, names: Sequence[str], most: int = 100) -> Names:
+        """The first of some names."""
+        return cls([clipped(name, 300) for name in names[:most]], len(names[most:]))
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,43 @@
+"""The lines that every report of an Analysis has below its advice, in order."""
+
+from __future__ import annotations
+
+from pytest_reliability.evidence.project import Fault
+from pytest_reliability.forecast.analysis import Analysis
+from pytest_reliability.report import past_wording, project_wording, wording
+
+#: The open faults are listed under this line. Second opinions go before the last.
+SEEN, LIMITS = "Seen", "Limits"
+_FAULTS_SHOWN = 3
+
+
+def lines(analysis: Analysis) -> list[tuple[str, str]]:
+    """(label, sentence) for each line that has something to say."""
+    found = [("Forecast", wording.headline(analysis))]
+    project = analysis.project
+    if project and (outlook := project.outlook):
+        found += [
+            ("Next year", past_wording.next_year(outlook, analysis)),
+            ("In the code", past_wording.residual(outlook)),
+            ("Git history", past_wording.history(outlook, analysis.advice.reason)),
+            ("Last release", past_wording.since_release(outlook)),
+            ("Likely in", past_wording.places(outlook)),
+        ]
+    found.append((SEEN, project_wording.seen(analysis)))
+    if project:
+        found += [
+            ("This run", project_wording.this_run(project.evidence)),
+            ("Regressions", project_wording.regressions(project.regression)),
+            ("Not counted", project_wording.not_counted(project.evidence)),
+            ("Overruled", project_wording.overruled(project.evidence)),
+            ("Test next", project_wording.test_next(project.suggestion, project.evidence)),
+        ]
+    found.append((LIMITS, project_wording.limits(analysis)))
+    return [(label, text) for label, text in found if text]
+
+
+def open_faults(analysis: Analysis) -> tuple[list[Fault], int]:
+    """Those with the most tests, and the number of the others."""
+    faults = analysis.project.evidence.faults if analysis.project else ()
+    still_open = [fault for fault in faults if fault.state != "fixed"]
+    return still_open[:_FAULTS_SHOWN], len(still_open[_FAULTS_SHOWN:])
