@@ -22,6 +22,8 @@ from pytest_reliability.history.writing import add_ruling
 from pytest_reliability.phrases import printable
 from pytest_reliability.report import listings
 
+_SHORTEST_HASH = 7
+
 
 def add_listing_options(parser: argparse.ArgumentParser) -> None:
     """Add --store and --json."""
@@ -89,7 +91,9 @@ class CountedFaults:
     """The faults that count in a store's current campaign."""
 
     def __init__(self, args: argparse.Namespace) -> None:
-        self.streams = read_streams(read_store(store_path(args), git=False))
+        stored = read_store(store_path(args))
+        self.streams = read_streams(stored)
+        self._commits = [commit for past in stored.pasts for commit in past.commits]
 
     def pick(self, given: str) -> Cause:
         """The fault whose id starts with what the user typed."""
@@ -97,6 +101,14 @@ class CountedFaults:
         if any(cause.name.id.startswith(given or " ") for cause in self.streams.dismissed):
             raise ReliabilityError(
                 f"fault {given} is dismissed; pytest-reliability undo restores it"
+            )
+        if not any(each.startswith(given.lower()) for each in trails) and any(
+            len(given) >= _SHORTEST_HASH and commit.startswith(given.lower())
+            for commit in self._commits
+        ):
+            raise ReliabilityError(
+                f"{given} is a git commit, and not a fault of a recorded run; if it fixed no "
+                f'fault, add reliability_no_fault_commits = ["{given}"] to your pytest settings'
             )
         return trails[pick(given, trails, "fault")].cause
 

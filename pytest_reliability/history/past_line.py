@@ -45,10 +45,10 @@ def line_of(past: StoredPast, since: float = 0) -> Line:
 
 def ruling_on(commit: Commit, past: StoredPast) -> bool | None:
     """Whether the user calls a commit a fix: in the settings, or else in a trailer."""
-    rulings = (
-        is_fix for start, is_fix in past.state.overrules.items() if commit.hash.startswith(start)
-    )
-    return next(rulings, commit.trailer)
+    for start, is_fix in past.state.overrules.items():
+        if commit.hash.startswith(start):
+            return is_fix
+    return commit.trailer
 
 
 def fixes(commits: Iterable[Commit], past: StoredPast) -> list[Commit]:

@@ -99,3 +99,14 @@ def test_a_trailer_overrules_the_rule_and_a_setting_the_trailer(repo):
     repo.project.write({"pytest.ini": "[pytest]\nreliability_fault_commits = HEAD\n"})
     status, _, err = repo.command("past")
     assert (status, "reliability_fault_commits: 'HEAD' is not" in err) == (2, True)
+
+
+def test_dismissing_a_commit_proposes_the_setting_that_does_it(repo):
+    kept, denied = repo.fix(), repo.fix()
+    repo.project.record()
+    status, _, err = repo.command("dismiss", denied[:7], "--reason", "intended")
+    setting = f'reliability_no_fault_commits = ["{denied[:7]}"]'
+    assert (status, setting in err) == (2, True)
+    (repo.root / "pytest.ini").unlink()
+    repo.project.write({"pyproject.toml": f"[tool.pytest.ini_options]\n{setting}\n"})
+    assert repo.faults() == [kept]

@@ -49,14 +49,16 @@ def hotspots(
     by_file: dict[str, float] = {}
     for days_ago, is_fix, _, code in work:
         weight = 0.5 ** (days_ago / weights.half_life) * (1 if is_fix else weights.change)
-        functions = [(path, name) for path, names in code.items() for name in names]
+        functions = [(path, name) for path, names in code.items() for name in names if name]
         # Beside a function, a file's top level changes mostly in its imports and exports.
-        functions = [function for function in functions if function[1]] or functions
+        functions = functions or [(path, "") for path, names in code.items() if names]
         for path in code:
             by_file[path] = by_file.get(path, 0) + weight / len(code)
+        share = weight / max(len(functions), 1) ** 0.5
         for function in functions:
-            by_function[function] = by_function.get(function, 0) + weight / len(functions) ** 0.5
-            fixes[function] += is_fix
+            by_function[function] = by_function.get(function, 0) + share
+        if is_fix:
+            fixes.update(functions)
 
     densities = []
     for path, lines in sizes.items():
