@@ -12,6 +12,11 @@ from pytest_reliability.phrases import about, amount, count, number, percent, ro
 from pytest_reliability.report.wording import interval
 
 OWNERS = {"test": "the test's own", "environment": "the environment's", "dismissed": "dismissed"}
+#: Goes with every count of faults for new tests that comes from a git history.
+TESTS_FOLLOW_FAULTS = (
+    "In a git history, tests come with new code and with reported faults, so as many tests "
+    "written for today's code may find far fewer."
+)
 
 
 def this_run(evidence: ProjectEvidence) -> str:
@@ -163,6 +168,7 @@ def limits(analysis: Analysis) -> str:
             "The forecast assumes work at the usual pace. It misses fixes that had no test, and "
             "counts some deliberate changes of behaviour; pytest-reliability past lists them all."
         )
+        text += "" if analysis.data.start else f" {TESTS_FOLLOW_FAULTS}"
     if covered is None:
         return f"{text} How much code no test reached is unknown{f': {why}' if why else ''}."
     if covered == 1:

@@ -34,6 +34,8 @@ def horizon(analysis: Analysis) -> str:
         return "the next twelve months"
     if last := analysis.data.day_of(analysis.data.end + ahead):
         return f"the next {span(ahead)} (to {last})"
+    if analysis.is_from_git:
+        return f"the work that adds {amount(ahead, unit, more=True)}"
     is_tests = analysis.project and unit == "tests"
     return amount(ahead, unit, more=True) + (" like these" if is_tests else " of testing")
 
@@ -52,7 +54,7 @@ def headline(analysis: Analysis) -> str:
     if not analysis.data.faults and forecast.horizon:
         text = f"could still find up to {count(forecast.upper, 'fault')}"
     else:
-        verb = "should bring" if analysis.is_from_git and analysis.data.start else "would find"
+        verb = "should bring" if analysis.is_from_git else "would find"
         text = f"{verb} {about(forecast.expected, 'new fault')}"
     text = f"{ahead[0].upper()}{ahead[1:]} {text} ({interval(forecast)})."
     is_thin = analysis.advice.decision == "insufficient-evidence"

@@ -60,6 +60,17 @@ def test_horizons_in_days_and_the_gate(living):
     assert "needs a git history" in without["advice"]["reason"]
 
 
+def test_fixes_for_each_test_are_no_promise_about_tests_written_today(living):
+    report, plan = (
+        " ".join(living.command(*command)[1].split())
+        for command in (("past", "--horizon=10"), ("allocate", "--budget=10"))
+    )
+    assert "The work that adds 10 more tests should bring" in report
+    assert "may find far fewer" in report
+    assert "may find far fewer" in plan
+    assert "may find far fewer" not in " ".join(living.command("past")[1].split())
+
+
 def test_backtest_export_and_allocate_use_the_past(living):
     for version in range(3):
         test = f"def test_version():\n    assert VERSION == {version}\n"

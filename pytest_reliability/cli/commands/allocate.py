@@ -23,6 +23,7 @@ from pytest_reliability.importers.components import Components, read_components,
 from pytest_reliability.importers.options import ReadOptions
 from pytest_reliability.importers.table import listed
 from pytest_reliability.progress import progress
+from pytest_reliability.report.project_wording import TESTS_FOLLOW_FAULTS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -121,7 +122,7 @@ def _from_history(args: argparse.Namespace, options: ReadOptions) -> Components:
         parts = past_components(past, args.by or "auto") or parts
         notes.append(
             "From the git history: each part's fixes, against the test functions that it has "
-            "had. --no-git plans from the recorded runs."
+            f"had. {TESTS_FOLLOW_FAULTS} --no-git plans from the recorded runs."
         )
     if not parts:
         raise ReliabilityError(f"no test has run in the current campaign of {store_path(args)}")
