@@ -77,7 +77,7 @@ def analyze_project(evidence: ProjectEvidence, question: Question) -> Analysis:
         evidence,
         _regression(evidence.regression, question),
         sequences,
-        _suggestion(evidence.components, tests, question, advice),
+        _suggestion(evidence.components, tests, replace(analysis, advice=advice)),
         _dissenting(analysis, advice),
         outlook,
     )
@@ -181,13 +181,12 @@ def _regression(data: FailureData, question: Question) -> Regression:
     return Regression(data, laplace(data), forecast)
 
 
-def _suggestion(
-    components: Sequence[Component], tests: int, question: Question, advice: Advice
-) -> Suggestion | None:
+def _suggestion(components: Sequence[Component], tests: int, whole: Analysis) -> Suggestion | None:
     """Compare the components at one effort: as many tests as the average one has had.
 
     A part has less evidence than the whole, so its forecast never stands against the advice.
     """
+    question, decision = whole.question, whole.advice.decision
     if len(components) < 2:
         return None
 
@@ -205,6 +204,6 @@ def _suggestion(
         key=lambda suggestion: suggestion.forecast.expected,
         default=None,
     )
-    if best and advice.decision == "stop" and best.forecast.expected >= question.target:
-        return None
-    return best
+    if best and best.forecast.expected >= question.target:
+        return None if decision == "stop" else best
+    return None if decision == "continue" and whole.data.is_history else best

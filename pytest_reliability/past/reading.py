@@ -8,7 +8,7 @@ import re
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from pytest_reliability.history import past_tables
@@ -21,7 +21,6 @@ from pytest_reliability.past.messages import Claims, claims
 from pytest_reliability.past.outline import by_name
 from pytest_reliability.past.releases import releases
 from pytest_reliability.sources import git
-from pytest_reliability.sources.project_roles import nearest_root, read_roles
 from pytest_reliability.sources.roles import Roles
 
 #: Is told how many of how many commits are done.
@@ -47,15 +46,6 @@ class GitProject:
     roles: Roles
     #: The start of a commit's hash -> whether it is a fix.
     overrules: Mapping[str, bool] = field(default_factory=dict)
-
-    def with_its_product(self) -> GitProject:
-        """The project above this one, if this is only its folder of tests."""
-        root = Path(os.path.realpath(self.root))
-        top = git.checkout_of(root)
-        if top in (None, root) or Roles().of(f"{root.name}/helper.py") != "test":
-            return self
-        above = nearest_root(root.parent) or root.parent
-        return replace(self, root=above, roles=read_roles(above, self.roles.sources))
 
 
 def read_past(

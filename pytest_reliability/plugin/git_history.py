@@ -18,11 +18,11 @@ _FIRST_BLAME = 0.4
 
 def update_past(database: Database, project: root.Project, overrules: Mapping[str, bool]) -> None:
     """Bring the store up to date with the checkout, if there is one."""
-    whole = GitProject(*project, overrules).with_its_product()
+    tracked = GitProject(*project, overrules)
     with database.transaction(write=False):
         heads = {state.head for state in past_tables.states(database).values()}
     with progress_line("reliability: reading the git history, once") as progress:
-        state = read_past(database, whole, clock.now(), progress)
+        state = read_past(database, tracked, clock.now(), progress)
     if state and not state.problem and state.head not in heads:
         deadline = clock.now() + (0 if heads else _FIRST_BLAME)
-        blame_fixes(database, whole.root, state, go_on=lambda: clock.now() < deadline)
+        blame_fixes(database, project.root, state, go_on=lambda: clock.now() < deadline)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -126,9 +127,7 @@ def read(config: pytest.Config) -> Options:
             )
             for text in _raw(config, "reliability_report")
         ),
-        sources=tuple(
-            name for names in _raw(config, "reliability_source") for name in names.split(",")
-        ),
+        sources=_sources(config),
         coverage=not _raw(config, "reliability_no_cov"),
         question=Question(**given).looking(horizon),
         overrules=overrules,
@@ -136,6 +135,16 @@ def read(config: pytest.Config) -> Options:
         seed=_parsed(config, "reliability_shuffle", settings.whole_number(0)),
         budget=_parsed(config, "reliability_budget", settings.whole_number(1)),
         stop=bool(_raw(config, "reliability_stop")),
+    )
+
+
+def _sources(config: pytest.Config) -> tuple[str, ...]:
+    """A folder outside the settings' own is pinned down: the project may begin above them."""
+    base = _base(config, "reliability_source")
+    return tuple(
+        os.path.normpath(base / name) if name.startswith("..") and (base / name).is_dir() else name
+        for names in _raw(config, "reliability_source")
+        for name in names.split(",")
     )
 
 

@@ -8,7 +8,12 @@ from typing import NamedTuple
 
 import pytest
 
-from pytest_reliability.sources.project_roles import nearest_root, project_roles, read_roles
+from pytest_reliability.sources.project_roles import (
+    nearest_root,
+    product_root,
+    project_roles,
+    read_roles,
+)
 from pytest_reliability.sources.roles import Roles
 
 
@@ -30,8 +35,8 @@ def find_project(config: pytest.Config, sources: tuple[str, ...]) -> Project:
         root = config.inipath.parent
     else:
         root = nearest_root(start) or (here if start.is_relative_to(here) else start)
-    if config.inipath is None:
-        return Project(root, read_roles(root, sources))
+    if (whole := product_root(root)) != root or config.inipath is None:
+        return Project(whole, read_roles(whole, sources))
     patterns, testpaths = config.getini("python_files"), config.getini("testpaths")
     return Project(root, project_roles(root, patterns, testpaths, sources))
 

@@ -11,6 +11,7 @@ from itertools import islice
 from pathlib import Path
 
 from pytest_reliability import toml
+from pytest_reliability.sources.git import checkout_of
 from pytest_reliability.sources.layout import python_files as files_below
 from pytest_reliability.sources.roles import PYTHON_FILES, Roles
 
@@ -37,6 +38,14 @@ def nearest_root(start: Path) -> Path | None:
         if any(os.path.exists(folder / name) for name in (*_MARKERS, ".git")):
             return folder
     return None
+
+
+def product_root(root: Path) -> Path:
+    """The project above ``root``, if that is only its folder of tests with pytest's settings."""
+    if Roles().of(f"{root.name}/helper.py") != "test" or os.path.exists(root / ".git"):
+        return root
+    above = nearest_root(root.parent)
+    return above if above and (above == root.parent or checkout_of(root)) else root
 
 
 def read_words(root: Path, setting: str) -> list[str]:
@@ -95,7 +104,7 @@ def _holds_only_tests(folder: Path, by_name: Roles) -> bool:
 
 
 def _from_root(source: str, root: Path) -> str:
-    path = Path(source)
+    path = Path(os.path.normpath(source))
     return path.relative_to(root).as_posix() if path.is_relative_to(root) else source
 
 

@@ -71,6 +71,17 @@ def test_fixes_for_each_test_are_no_promise_about_tests_written_today(living):
     assert "may find far fewer" not in " ".join(living.command("past")[1].split())
 
 
+def test_no_line_says_that_tests_are_futile_while_the_history_says_continue(living):
+    green = "import shop\nimport pytest\n\n@pytest.mark.parametrize('n', range(300))\n"
+    for part in ("a", "b"):
+        test = f"def test_{part}(n):\n    assert shop.price(-n) == (-n if n > 9 else 7)\n"
+        living.project.write({f"tests/{part}/test_{part}.py": green + test})
+    assert "there would find" in living.project.record("--reliability-no-git").text
+    done = living.project.record()
+    assert done.report["advice"]["decision"] == "continue"
+    assert "there would find" not in done.text
+
+
 def test_backtest_export_and_allocate_use_the_past(living):
     for version in range(3):
         test = f"def test_version():\n    assert VERSION == {version}\n"

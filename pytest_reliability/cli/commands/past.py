@@ -27,7 +27,12 @@ from pytest_reliability.phrases import count, printable
 from pytest_reliability.progress import progress_line
 from pytest_reliability.report import terminal
 from pytest_reliability.sources.git import checkout_of
-from pytest_reliability.sources.project_roles import nearest_root, read_roles, read_words
+from pytest_reliability.sources.project_roles import (
+    nearest_root,
+    product_root,
+    read_roles,
+    read_words,
+)
 
 _SECONDS = 300
 _REASONS_SHOWN = 3
@@ -68,7 +73,8 @@ def _update(store: Path, root: Path, args: argparse.Namespace) -> None:
         overrules = settings.overrules(lambda name: read_words(root, name))
     except argparse.ArgumentTypeError as error:
         raise ReliabilityError(str(error)) from None
-    project = GitProject(root, read_roles(root), overrules).with_its_product()
+    root, sources = product_root(root), read_roles(root).sources
+    project = GitProject(root, read_roles(root, sources), overrules)
     if checkout_of(root) is None:
         raise ReliabilityError(f"{root} is not in a git checkout")
     with closing(open_for_writing(store)) as database:
