@@ -149,7 +149,9 @@ def places(outlook: Outlook) -> str:
     if not (outlook.hotspots and outlook.forecast):
         return ""
     files: dict[str, list[str]] = {}
-    for hotspot in outlook.hotspots[:_HOTSPOTS_NAMED]:
+    # The top level of a package changes with every version number and every export.
+    telling = [h for h in outlook.hotspots if h.name or not h.path.endswith("__init__.py")]
+    for hotspot in (telling or outlook.hotspots)[:_HOTSPOTS_NAMED]:
         files.setdefault(hotspot.path, []).append(hotspot.name or "its top level")
     named = "; ".join(f"{path} ({', '.join(names)})" for path, names in files.items())
     return f"{named}: fixed and changed most."

@@ -82,6 +82,16 @@ def test_no_line_says_that_tests_are_futile_while_the_history_says_continue(livi
     assert "there would find" not in done.text
 
 
+def test_a_version_number_is_no_likely_place_for_a_fault(living):
+    for version in range(30):
+        living.commit("Release", {"shop/about/__init__.py": f"VERSION = {version}\n"}, days=1)
+        test = f"def test_version():\n    assert VERSION == {version}\n"
+        files = {"shop/about/__init__.py": f"VERSION = {version}.1\n", "tests/test_v.py": test}
+        living.commit("Release", files, days=1)
+    assert "shop/about/__init__.py" in [each["path"] for each in living.past()["past"]["hotspots"]]
+    assert "Likely in shop/__init__.py (price):" in " ".join(living.command("report")[1].split())
+
+
 def test_backtest_export_and_allocate_use_the_past(living):
     for version in range(3):
         test = f"def test_version():\n    assert VERSION == {version}\n"
