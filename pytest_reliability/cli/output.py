@@ -5,8 +5,13 @@ from __future__ import annotations
 import argparse
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from pytest_reliability.phrases import printable
 from pytest_reliability.report.writing import Reportable, as_html, as_json, write_file
+
+if TYPE_CHECKING:
+    from pytest_reliability.allocation.next_tests import NextTests
 
 
 def add_output_options(parser: argparse.ArgumentParser, *, html: bool = True) -> None:
@@ -17,9 +22,11 @@ def add_output_options(parser: argparse.ArgumentParser, *, html: bool = True) ->
         parser.add_argument("--html", type=Path, metavar="PATH", help="Also write an HTML report.")
 
 
-def emit(args: argparse.Namespace, result: Reportable, text: str) -> None:
-    """Print a result as asked, and write its HTML report if asked."""
+def emit(
+    args: argparse.Namespace, result: Reportable, text: str, ahead: NextTests | None = None
+) -> None:
+    """Print a result as asked, and write its HTML report if asked, with the plan ``ahead``."""
     print(as_json(result) if args.json else text.rstrip("\n"))
     if args.html:
-        write_file(args.html, as_html(result))
-        print(f"Wrote the html report to {args.html}", file=sys.stderr)
+        write_file(args.html, as_html(result, ahead))
+        print(f"Wrote the html report to {printable(str(args.html))}", file=sys.stderr)

@@ -91,9 +91,8 @@ class CountedFaults:
     """The faults that count in a store's current campaign."""
 
     def __init__(self, args: argparse.Namespace) -> None:
-        stored = read_store(store_path(args))
-        self.streams = read_streams(stored)
-        self._commits = [commit for past in stored.pasts for commit in past.commits]
+        self._store = store_path(args)
+        self.streams = read_streams(read_store(self._store, git=False))
 
     def pick(self, given: str) -> Cause:
         """The fault whose id starts with what the user typed."""
@@ -102,15 +101,17 @@ class CountedFaults:
             raise ReliabilityError(
                 f"fault {given} is dismissed; pytest-reliability undo restores it"
             )
-        if not any(each.startswith(given.lower()) for each in trails) and any(
-            len(given) >= _SHORTEST_HASH and commit.startswith(given.lower())
-            for commit in self._commits
-        ):
+        start = given.lower()
+        if not any(each.startswith(start) for each in trails) and self._is_commit(start):
             raise ReliabilityError(
                 f"{given} is a git commit, and not a fault of a recorded run; if it fixed no "
                 f'fault, add reliability_no_fault_commits = ["{given}"] to your pytest settings'
             )
         return trails[pick(given, trails, "fault")].cause
+
+    def _is_commit(self, start: str) -> bool:
+        pasts = read_store(self._store).pasts if len(start) >= _SHORTEST_HASH else ()
+        return any(commit.startswith(start) for past in pasts for commit in past.commits)
 
     def pick_all(self, given: Iterable[str]) -> tuple[list[str], set[str]]:
         """The ids of the different faults that the user named, and their failures."""

@@ -8,11 +8,10 @@ from pathlib import Path
 
 from pytest_reliability import settings
 from pytest_reliability.allocation.next_tests import next_tests
-from pytest_reliability.cli.output import add_output_options
+from pytest_reliability.cli.output import add_output_options, emit
 from pytest_reliability.forecast.analysis import Analysis
 from pytest_reliability.report import terminal
 from pytest_reliability.report.delivery import deliver
-from pytest_reliability.report.writing import as_json
 from pytest_reliability.settings import HELP, Destination, Question
 
 
@@ -30,11 +29,9 @@ def add_question_options(parser: argparse.ArgumentParser) -> None:
 
 def answer(args: argparse.Namespace, analysis: Analysis, before: str = "") -> int:
     """Print and write the reports, and give the exit status. ``before`` heads the text."""
-    print(
-        as_json(analysis) if args.json else before + terminal.render(analysis, verbose=args.verbose)
-    )
-    ahead = next_tests(analysis) if args.html else None
-    for report in (Destination("html", args.html), Destination("markdown", args.markdown)):
-        if report.path:
-            print(deliver(analysis, report, verbose=args.verbose, ahead=ahead), file=sys.stderr)
+    text = before + terminal.render(analysis, verbose=args.verbose)
+    emit(args, analysis, text, next_tests(analysis) if args.html else None)
+    if args.markdown:
+        destination = Destination("markdown", args.markdown)
+        print(deliver(analysis, destination, verbose=args.verbose), file=sys.stderr)
     return 0 if analysis.gate.passed else 1

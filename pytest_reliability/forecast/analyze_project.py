@@ -72,16 +72,16 @@ def analyze_project(evidence: ProjectEvidence, question: Question) -> Analysis:
         reason = "faults of shorter sequences say little about those of longer ones"
         fits = tuple(replace(f, reason=reason) if f.family == "recurrence" else f for f in fits)
     analysis, outlook = with_past(replace(analysis, fits=fits), evidence, outage, run_doubts)
-    advice = _qualified(analysis, evidence, sequences)
+    analysis = replace(analysis, advice=_qualified(analysis, evidence, sequences))
     project = ProjectAnalysis(
         evidence,
         _regression(evidence.regression, question),
         sequences,
-        _suggestion(evidence.components, tests, replace(analysis, advice=advice)),
-        _dissenting(analysis, advice),
+        _suggestion(evidence.components, tests, analysis),
+        _dissenting(analysis),
         outlook,
     )
-    return replace(analysis, advice=advice, project=project)
+    return replace(analysis, project=project)
 
 
 def unavailable(problem: str, question: Question) -> Analysis:
@@ -165,8 +165,8 @@ def _qualified(
     return advice
 
 
-def _dissenting(analysis: Analysis, advice: Advice) -> frozenset[str]:
-    target, decision = analysis.question.target, advice.decision
+def _dissenting(analysis: Analysis) -> frozenset[str]:
+    target, decision = analysis.question.target, analysis.advice.decision
     return frozenset(
         fit.family
         for fit in analysis.models
@@ -206,4 +206,4 @@ def _suggestion(components: Sequence[Component], tests: int, whole: Analysis) ->
     )
     if best and best.forecast.expected >= question.target:
         return None if decision == "stop" else best
-    return None if decision == "continue" and whole.data.is_history else best
+    return None if decision == "continue" and whole.is_from_git else best

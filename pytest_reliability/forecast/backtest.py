@@ -96,13 +96,19 @@ class Backtest:
         """How the headline forecast did."""
         return summarize([case.forecast for case in self.cases])
 
+    @property
+    def textbook(self) -> Summary | None:
+        """How the textbook method did, in the cases where it gave a forecast."""
+        outcomes = [case.textbook for case in self.cases if case.textbook]
+        return summarize(outcomes) if outcomes else None
+
     def to_dict(self) -> dict[str, Any]:
         """The cases and their summaries, ready for JSON."""
         return {
             "unit": self.unit,
             "confidence": self.confidence,
             "cases": [asdict(case) for case in self.cases],
-            **_summaries(self.cases),
+            **_summaries(self),
         }
 
 
@@ -113,24 +119,15 @@ class Backtests:
     results: Mapping[str, Backtest]
 
     @property
-    def cases(self) -> tuple[Case, ...]:
-        """The cases of all of them."""
-        return tuple(case for result in self.results.values() for case in result.cases)
-
-    @property
-    def summary(self) -> Summary:
-        """How the headline forecast did."""
-        return summarize([case.forecast for case in self.cases])
-
-    @property
-    def textbook(self) -> Summary | None:
-        """How the textbook method did."""
-        return summarize_textbook(self.cases)
+    def pooled(self) -> Backtest:
+        """The cases of all of them, with the unit of the first."""
+        cases = tuple(case for result in self.results.values() for case in result.cases)
+        return replace(next(iter(self.results.values())), cases=cases)
 
     def to_dict(self) -> dict[str, Any]:
         """Each backtest and the summaries over all cases, ready for JSON."""
         each = [{"source": source, **result.to_dict()} for source, result in self.results.items()]
-        return {"format": 1, "backtests": each, **_summaries(self.cases)}
+        return {"format": 1, "backtests": each, **_summaries(self.pooled)}
 
 
 def backtest(
@@ -190,18 +187,9 @@ def summarize(outcomes: Sequence[ScoredForecast]) -> Summary:
     )
 
 
-def summarize_textbook(cases: Iterable[Case]) -> Summary | None:
-    """How the textbook method did, in the cases where it gave a forecast."""
-    outcomes = [case.textbook for case in cases if case.textbook]
-    return summarize(outcomes) if outcomes else None
-
-
-def _summaries(cases: Sequence[Case]) -> dict[str, Any]:
-    textbook = summarize_textbook(cases)
-    return {
-        "summary": asdict(summarize([case.forecast for case in cases])),
-        "textbook": asdict(textbook) if textbook else None,
-    }
+def _summaries(result: Backtest) -> dict[str, Any]:
+    textbook = result.textbook
+    return {"summary": asdict(result.summary), "textbook": asdict(textbook) if textbook else None}
 
 
 def _cut(data: FailureData, cut: float) -> FailureData:

@@ -142,8 +142,7 @@ class Findings:
     @property
     def is_from_git(self) -> bool:
         """Whether the headline rests on a git history."""
-        past = self.project.evidence.past if self.project else None
-        return past is not None and (self.data is past.by_date or self.data is past.by_tests)
+        return self.data.is_history
 
     @cached_property
     def timeline(self) -> Timeline:

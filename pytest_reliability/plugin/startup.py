@@ -55,5 +55,5 @@ def start(session: pytest.Session) -> None:
         with prepared.guard:
             conclude = prepared.recording.start(session)
     if not hasattr(session.config, "workerinput"):
-        verdict = Ending(prepared.options, prepared.guard, conclude)
-        session.config.pluginmanager.register(verdict, "reliability-verdict")
+        ending = Ending(prepared.options, prepared.guard, conclude)
+        session.config.pluginmanager.register(ending, "reliability-verdict")

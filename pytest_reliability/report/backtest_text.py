@@ -26,11 +26,12 @@ def backtest_text(backtests: Backtests) -> str:
     lines = []
     for source, result in backtests.results.items():
         lines += [printable(source), *_cases(result), ""]
-    ours = backtests.summary
+    pooled = backtests.pooled
+    ours = pooled.summary
     rows = [("", "Held", "Too low", "Error", "Score"), _summary("Forecast", ours)]
-    if textbook := backtests.textbook:
+    if textbook := pooled.textbook:
         rows.append(_summary("Textbook", textbook))
-    confidence = next(iter(backtests.results.values())).confidence
+    confidence = pooled.confidence
     verdict = (
         f"The {confidence * 100:g}% interval held the truth in "
         f"{round(ours.held * ours.cases)} of {count(ours.cases, 'case')}."

@@ -104,7 +104,7 @@ def _holds_only_tests(folder: Path, by_name: Roles) -> bool:
 
 
 def _from_root(source: str, root: Path) -> str:
-    path = Path(os.path.normpath(source))
+    path = Path(source)
     return path.relative_to(root).as_posix() if path.is_relative_to(root) else source
 
 

@@ -77,7 +77,15 @@ def test_no_uses_and_only_failures_bound_nothing():
     assert failure_probability(4, 4, 0.9) == FailureProbability(1.0, 1.0)
 
 
-@pytest.mark.parametrize("arguments", [(3, 4, 0.9), (3, -1, 0.9), (3, 1, 1), (3, 1, math.nan)])
-def test_impossible_uses_are_refused(arguments):
-    with pytest.raises(ReliabilityError, match=r"must (be|lie)"):
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ((3, 4, 0.9), "failures is 4; it must be from 0 to the uses, 3"),
+        ((3, -1, 0.9), "failures is -1; it must be from 0 to the uses, 3"),
+        ((3, 1, 1), "confidence is 1; it must lie between 0 and 1"),
+        ((3, 1, math.nan), "confidence is nan; it must lie between 0 and 1"),
+    ],
+)
+def test_impossible_uses_are_refused(arguments, message):
+    with pytest.raises(ReliabilityError, match=message):
         failure_probability(*arguments)
