@@ -42,7 +42,6 @@ _IGNORED = re.compile(
 _TEST_NAME = re.compile(r"(.*\.)?(test|it_|should_|runTest)[^.]*")
 _MANUAL = re.compile(r"(docs?/|readme)(?!.*(change|news|history|release))", re.IGNORECASE)
 _ANNOUNCEMENTS = ("versionadded", "versionchanged", "deprecat", "Deprecat")
-_CONDITION = re.compile(r"(if|elif|try|except)\b")
 _IMPORT = re.compile(r"(from \S+ )?import |[\w ,]*\)?$")
 
 
@@ -60,23 +59,26 @@ class Changes:
         data_files: list[str],
         paths: list[str],
     ) -> None:
-        self._product, self._paths = product, paths
+        #: All the files that it changed.
+        self.paths = paths
+        self._product = product
         self._modules = [file.apart for file in modules]
-        self._edits = [edit for file in modules for edit in edits(file, code_lines)]
+        #: The places of the product that came, went or differ.
+        self.edits = [edit for file in modules for edit in edits(file, code_lines)]
         #: The product's functions that were edited, and those that are new.
-        self.edited_code = [place for place, old, new in self._edits if None not in (old, new)]
-        self.added_code = [place for place, old, _ in self._edits if old is None]
+        self.edited_code = [place for place, old, new in self.edits if None not in (old, new)]
+        self.added_code = [place for place, old, _ in self.edits if old is None]
         #: The product's files that are not Python, such as templates.
-        self._other_files = [file for file in product if file.id and not _is_python(file)]
-        self.changes_product = bool(self._edits or self._other_files)
+        self.other_files = [file for file in product if file.id and not _is_python(file)]
+        self.changes_product = bool(self.edits or self.other_files)
         #: Lines of logic that the product gained.
-        self.size = size(self._modules) if self._edits else 0
+        self.size = size(self._modules) if self.edits else 0
 
         # An edit of a test matters only beside one of the product.
         form = essence if self.changes_product else None
-        self._test_edits = [edit for file in tests for edit in edits(file, form)]
+        self.test_edits = [edit for file in tests for edit in edits(file, form)]
         #: Test functions that are new, and those that were edited.
-        self.added_tests, self.edited_tests = _test_functions(self._test_edits)
+        self.added_tests, self.edited_tests = _test_functions(self.test_edits)
         #: The files of the tests that are not Python.
         self.data_files = data_files
 
@@ -85,7 +87,7 @@ class Changes:
         """Test modules that changed outside their test functions."""
         paths = (
             edit.place.path
-            for edit in self._test_edits
+            for edit in self.test_edits
             if not _TEST_NAME.fullmatch(edit.place.name)
             if not all(map(_IMPORT.match, edit.gained()))
         )
@@ -101,41 +103,41 @@ class Changes:
     @cached_property
     def new_names_used(self) -> set[str]:
         """Names and keywords that the product did not have, and that the tests' new lines use."""
-        if not (self._test_edits and self._edits):
+        if not (self.test_edits and self.edits):
             return set()
-        names = new_names(list(filter(_is_python, self._product)), self._edits)
-        keywords = new_parameters(self._edits)
+        names = new_names(list(filter(_is_python, self._product)), self.edits)
+        keywords = new_parameters(self.edits)
         if not (names or keywords):
             return set()
-        written = "\n".join(line for edit in self._test_edits for line in edit.gained())
+        written = "\n".join(line for edit in self.test_edits for line in edit.gained())
         passed = {name for name in keywords if re.search(rf"\b{name}=(?!=)", written)}
         return passed | names.intersection(WORD.findall(written))
 
     def widens_api(self) -> bool:
         """Whether the product gained a public function or class, or a parameter."""
         is_public = (not place.short_name.startswith("_") for place in self.added_code)
-        return any(is_public) or bool(new_parameters(self._edits))
+        return any(is_public) or bool(new_parameters(self.edits))
 
-    def adds_condition(self) -> bool:
-        """Whether existing code gained a branch."""
-        lines = (line for edit in self._edits if edit.old for line in edit.gained())
-        return any(map(_CONDITION.match, lines))
+    def only_offers_new_names(self) -> bool:
+        """Whether all it does is add functions, which its tests use and no older code can call."""
+        is_added = (old is None and "." not in place.name for place, old, _ in self.edits)
+        return not self.other_files and all(is_added) and bool(self.new_names_used)
 
     def is_documented(self) -> bool:
         """Whether the manual changed, or the code announces something as new or as deprecated."""
-        return any(map(_MANUAL.match, self._paths)) or any(
+        return any(map(_MANUAL.match, self.paths)) or any(
             _announcements(new) > _announcements(old) for _, old, new in self._modules
         )
 
     @cached_property
     def can_change_behaviour(self) -> bool:
         """False if the product changed only in its layout, its types or the order of its code."""
-        if self.size or self._other_files:
+        if self.size or self.other_files:
             return True
         # Imports are not counted as logic, but a missing one is a fault.
-        functions = [edit for edit in self._edits if edit.place.name]
+        functions = [edit for edit in self.edits if edit.place.name]
         if not functions:
-            return any(_words(old) != _words(new) for _, old, new in self._edits)
+            return any(_words(old) != _words(new) for _, old, new in self.edits)
         lines = (line for edit in functions for line in edit.gained() | edit.lost())
         return any(line.startswith(("import ", "from ")) for line in lines) or bool(
             size(Versions(path, new, old) for path, old, new in self._modules)
@@ -143,8 +145,8 @@ class Changes:
 
     def checksum(self) -> int:
         """Of the lines that the product gained and lost. A copy of the commit has the same."""
-        parts = [file.id for file in self._other_files]
-        for edit in self._edits:
+        parts = [file.id for file in self.other_files]
+        for edit in self.edits:
             parts += [*edit.place, *sorted(edit.lost()), "->", *sorted(edit.gained())]
         return crc32("\n".join(parts).encode(errors="replace"))
 

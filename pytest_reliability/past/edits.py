@@ -11,6 +11,7 @@ the sections whose text is the same, and `edits` looks closely at the few that a
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from itertools import compress, count, filterfalse
 from operator import attrgetter, ne
 from typing import NamedTuple
@@ -40,11 +41,11 @@ class Edit(NamedTuple):
     old: str | None
     new: str | None
 
-    def gained(self) -> set[str]:
+    def gained(self) -> frozenset[str]:
         """The lines that only the new code has, without their indentation."""
         return _lines(self.new) - _lines(self.old)
 
-    def lost(self) -> set[str]:
+    def lost(self) -> frozenset[str]:
         """The lines that only the old code has."""
         return _lines(self.old) - _lines(self.new)
 
@@ -89,5 +90,6 @@ def edits(file: Difference, form: Callable[[str], object] | None) -> Iterator[Ed
                 yield Edit(Place(path, name), old, new)
 
 
-def _lines(code: str | None) -> set[str]:
-    return set(map(str.strip, code.split("\n"))) - {""} if code else set()
+@lru_cache(maxsize=256)  # several questions are asked of each edit
+def _lines(code: str | None) -> frozenset[str]:
+    return frozenset(filter(None, map(str.strip, (code or "").split("\n"))))

@@ -1,8 +1,8 @@
 """Split a git commit's message into its parts, and know the words in which authors describe work.
 
-`rule.py` uses these to judge whether a commit fixed a fault. The word "fix" is not enough: "Prevent
-a crash on empty input" is a fix without it, and "Fix typos" is none. So there are several lists of
-English words, each of which is only one sign among others, and the rule weighs them.
+`signs.py` uses these to help judge whether a commit fixed a fault. The word "fix" is not enough:
+"Prevent a crash on empty input" is a fix without it, and "Fix typos" is none. So there are several
+lists of English words. A list lets a rare word share the weight of its common synonyms.
 
 A merge or a squash hides the telling words elsewhere, so `parse` digs out the pull request's title
 and the titles of the squashed commits. It also reads the ``Reliability-Fault: yes`` or ``no``
@@ -70,6 +70,15 @@ FIX_PREFIX = re.compile(r"\W*(?:bug|bugfix|fix)(?:\([^)]*\))?!?:")
 OTHER_PREFIX = re.compile(
     r"\W*(?:feat|feature|refactor|perf|docs|style|test|chore|ci)(?:\([^)]*\))?!?:"
 )
+#: "Fix" and "fixed" in German, Dutch, French, Spanish, Portuguese, Italian, Polish, Czech, Turkish,
+#: Russian, Ukrainian, Chinese, Japanese and Korean. No English word is among them.
+_FOREIGN_FIX = re.compile(
+    r"\b(?:behoben|beheben?|behebt|fehlerbehebung|korrigier\w+|gefixt|opgelost|gecorrigeerd"
+    r"|corrig(?:e[rs]?|ée?s?|i[rd]\w*|indo)|corregi\w+|correção|corrección|arregl\w+|consert\w+"
+    r"|corregg\w+|corrett[oa]|correzione|risolto|napraw\w+|poprawk\w+|oprav\w+|düzelt\w*"
+    r"|исправ\w*|почин\w+|фикс|виправ\w+)\b|修复|修復|修正|버그 ?수정|오류 ?수정",
+    re.IGNORECASE,
+)
 
 
 class Message(NamedTuple):
@@ -99,9 +108,14 @@ def parse(message: str) -> Message:
     )
 
 
+def with_english_fix(text: str) -> str:
+    """The text with other languages' words for a fix translated, and all else as it is."""
+    return _FOREIGN_FIX.sub(" fix ", text).strip()
+
+
 def tells_of_a_fault(text: str) -> bool:
     """Whether some text has a word for a fix or for wrong behaviour."""
-    return bool(FIX.search(lower := text.lower()) or SYMPTOM.search(lower))
+    return bool(FIX.search(lower := with_english_fix(text).lower()) or SYMPTOM.search(lower))
 
 
 def names_other_work(title: str) -> bool:

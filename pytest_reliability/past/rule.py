@@ -1,60 +1,89 @@
 """Whether a commit fixed a fault, judged from its message, its changelog entry and its diff.
 
 No one sign is enough: half of real fixes never use the word, and many commits that do only fix
-a typo. So each sign is worth some points, and enough points make a fix. The points are a logistic
-regression's weights, doubled and rounded; benchmarks/past_rule.py fits them again.
+a typo. So every sign of a commit (`signs.py`) is weighed. Each speaks more or less for the other
+kinds of work, such as a feature or a refactoring, and the commit is a fix if none of those fits it
+well. That is a multinomial logistic regression. Asking "which kind?" proved better than "fix or
+not?", since a feature and a refactoring have little in common.
 
-"Fix the total" with an edit of one function has 5 + 2 points, and is a fix. "Fix typos" has
-5 - 2 - 3 + 2 for the same edit, and is none.
+The weights are in ``weights.tsv``, which benchmarks/past_rule.py fits to labelled commits.
 """
 
 from __future__ import annotations
 
+import math
 import re
+from collections.abc import Iterable, Mapping, Sequence, Set
+from functools import cache
+from pathlib import Path
 
 from pytest_reliability.past import messages
 from pytest_reliability.past.changelog import ChangelogEntry
 from pytest_reliability.past.changes import Changes
 from pytest_reliability.past.messages import Message
+from pytest_reliability.past.signs import signs
 
-#: Raise this with any change to what is read from a commit. Stores then read their past again.
-VERSION = 4
+#: Raise this with any change to what is read from a commit, or to the weights. Stores then read
+#: their past again.
+VERSION = 5
 
-POINTS = {
-    "the title begins with fix": 5,
-    "the title has the prefix fix:": 2,
-    "the title tells of a fault or a correction": 4,
-    "the body or the changelog tells of a fault": 5,
-    "the title begins with add": -3,
-    "the title names upkeep": -2,
-    "the title begins with upkeep": -3,
-    "the changelog files it as no fix": -3,
-    "it changes the logic of an existing function": 2,
-    "it adds a condition in one or two lines": 3,
-    "it is small, offers nothing new and adds a test": 2,
-    "its tests use a new name": -2,
-    "it is documented, as features are": -2,
-    "it adds no logic, or much": -1,
+#: A commit with this chance of being a fix is counted. As many fixes are then missed as other
+#: commits are counted, so the total is right. At one half it would be too low, the unsafe error.
+LIKELY = 0.4
+WEIGHTS_FILE = Path(__file__).with_name("weights.tsv")
+#: The row of that file which holds for every commit.
+ALWAYS = "always"
+
+#: For each sign: how much it speaks for each other kind and against a fix, in hundredths of
+#: log-odds. Whole numbers add up the same in any order and on any machine.
+Weights = Mapping[str, Sequence[int]]
+
+_TESTED_EDIT = {
+    "it changes the logic of a function",
+    "it is small, offers nothing new and adds a test",
 }
-ENOUGH = 4
-
-#: Lines of logic in a commit.
-_TINY, _SMALL, _LARGE = 2, 10, 20
-_QUOTED = re.compile(r"`+[^`]*`+")
-_OTHER_SECTION = re.compile(
-    r"feat|\badd|(?<!s )new|deprecat|remov|break|improv|perf|doc", re.IGNORECASE
-)
+_OTHER_WORK = {
+    "logic: 5 or more",
+    "the title begins with an addition",
+    "upkeep words in the title: 1 or more",
+    "offer words in the title: 1 or more",
+    "the changelog files it as no fix",
+    "it is documented, as features are",
+}
+#: Log-odds. Beyond this the answer is certain, and `math.exp` could overflow.
+_CERTAIN = 50
 _SQUASH = re.compile(r"Squashed commit|Merge ")
 _REVERT = re.compile(r"revert(ed|ing|s)?\b", re.IGNORECASE)
 
 
 def fixes(changes: Changes, message: Message, entry: ChangelogEntry) -> list[str]:
-    """The title of each fix in a commit. One that was squashed can hold several."""
-    if not may_be_a_fix(changes, message):
-        return []
-    score = sum(POINTS[sign] for sign, holds in signs(changes, message, entry).items() if holds)
-    listed = _listed_fixes(changes, message, is_fix=score >= ENOUGH)
-    return [message.title] if score >= ENOUGH and len(listed) < 2 else listed
+    """The title of each fix in a commit that `may_be_a_fix`. A squash can hold several."""
+    is_fix = counts_as_fix(signs(changes, message, entry), _weights())
+    listed = _listed_fixes(changes, message, is_fix=is_fix)
+    return [message.title] if is_fix and len(listed) < 2 else listed
+
+
+def counts_as_fix(shown: Set[str], weights: Weights) -> bool:
+    """A few changed lines with a new test count unless something speaks of other work.
+
+    That is the shape of a regression test, in any language, and half of such commits are fixes.
+    The weights alone would leave them to the accidents of a title's wording.
+    """
+    is_regression_test = shown >= _TESTED_EDIT and _OTHER_WORK.isdisjoint(shown)
+    return is_regression_test or chance_of_fix(shown, weights) >= LIKELY
+
+
+def chance_of_fix(shown: Iterable[str], weights: Weights) -> float:
+    """For a commit with the ``shown`` signs. Those without a weight say nothing."""
+    rows = filter(None, map(weights.get, (ALWAYS, *shown)))
+    log_odds = (sum(kind) / 100 for kind in zip(*rows, strict=True))
+    return 1 / (1 + sum(math.exp(min(other, _CERTAIN)) for other in log_odds))
+
+
+@cache
+def _weights() -> Weights:
+    _, *rows = (line.split("\t") for line in WEIGHTS_FILE.read_text("utf-8").splitlines())
+    return {sign: tuple(map(int, numbers)) for sign, *numbers in rows}
 
 
 def _listed_fixes(changes: Changes, message: Message, *, is_fix: bool) -> list[str]:
@@ -72,44 +101,10 @@ def _listed_fixes(changes: Changes, message: Message, *, is_fix: bool) -> list[s
 
 
 def may_be_a_fix(changes: Changes, message: Message) -> bool:
-    """False where there is nothing to weigh: the product is the same, or the author says no."""
+    """False where there is nothing to weigh: old behaviour is the same, or the author says no."""
     return (
         changes.can_change_behaviour
+        and not changes.only_offers_new_names()
         and not messages.OTHER_PREFIX.match(message.title.lower())
         and not (_REVERT.match(message.title) and not changes.added_tests)
     )
-
-
-def signs(changes: Changes, message: Message, entry: ChangelogEntry) -> dict[str, object]:
-    """For each sign in `POINTS`, something that is true if the commit shows it."""
-    title = _QUOTED.sub("code", message.title.lower())
-    words = title.split()
-    prefix = messages.FIX_PREFIX.match(title)
-    subject = title[prefix.end() :].split() if prefix else words
-    begins_with_fix = messages.FIX.search(" ".join(words[:2]))
-    adds, upkeep = messages.ADDITION.match(title), messages.UPKEEP.search(title)
-    told = " ".join([messages.CLOSING.sub("", message.body.lower()), *entry])
-    edits_function = any(place.name for place in changes.edited_code)
-    offers = adds or messages.OFFER.search(title) or changes.new_names_used
-    return {
-        "the title begins with fix": begins_with_fix,
-        "the title has the prefix fix:": prefix,
-        "the title tells of a fault or a correction": messages.SYMPTOM.search(title)
-        or messages.CORRECTION.search(title)
-        or (not begins_with_fix and messages.FIX.search(title)),
-        "the body or the changelog tells of a fault": messages.tells_of_a_fault(told),
-        "the title begins with add": adds,
-        "the title names upkeep": upkeep,
-        "the title begins with upkeep": upkeep and messages.UPKEEP.search(" ".join(subject[:3])),
-        "the changelog files it as no fix": _OTHER_SECTION.search(entry.section)
-        and not messages.tells_of_a_fault(entry.section),
-        "it changes the logic of an existing function": edits_function and changes.size,
-        "it adds a condition in one or two lines": 0 < changes.size <= _TINY
-        and changes.adds_condition(),
-        "it is small, offers nothing new and adds a test": changes.size <= _SMALL
-        and (changes.added_tests or changes.data_files)
-        and not (offers or upkeep or changes.widens_api()),
-        "its tests use a new name": changes.new_names_used,
-        "it is documented, as features are": changes.is_documented(),
-        "it adds no logic, or much": not 0 < changes.size <= _LARGE,
-    }

@@ -1,6 +1,12 @@
 """Which commits count as fixes."""
 
+import math
+import re
+from pathlib import Path
+
 import pytest
+
+from pytest_reliability.past import rule, signs
 
 CODE, TESTS = "shop/__init__.py", "tests/test_shop.py"
 
@@ -53,13 +59,19 @@ def test_what_messages_and_changelogs_say(repo):
         "Round first\n\nThe total was wrong for half cents.": {},
         "Round last": {"CHANGELOG.md": log + "- Rounding\n"},
         "Round up": {"changelog.d/12.bugfix.rst": "Rounding.\n"},
+        "Cheaper prices\n\nFixes #12": {},
+        "Rundung der Preise korrigiert": {},
+        "Corrige el redondeo del precio": {},
+        "Исправлено округление цены": {},
+        "修复价格的舍入": {},
     }
     others = {
         "Rework the price": {},
         "feat: fixed prices": {},
-        "Fix typos": {},
-        "Add a rule for wrong prices": {},
-        "Cheaper prices\n\nFixes #12": {},
+        "Simplify the price": {},
+        "Fix mypy errors": {},
+        "Add a rule for low prices": {},
+        "Preise vereinfacht": {},
         "Ignore cents": {"changelog.d/13.feature.rst": "Ignore cents.\n"},
         'Revert "Fix the total"': {},
     }
@@ -67,6 +79,39 @@ def test_what_messages_and_changelogs_say(repo):
         repo.commit(message, files | edited(repo, CODE, "return n", f"return n + {repo.day}"))
     titles = [fault["title"] for fault in repo.past()["past"]["faults"]]
     assert titles == [message.partition("\n")[0] for message in fixes]
+
+
+def test_the_diff_can_outweigh_the_word_fix(repo):
+    text = "def price(n):\n    return n\n\n\ndef usage():\n    return 'Teh price of an itme.'\n"
+    repo.commit("Add a usage text", {CODE: text})
+    repo.commit("Fix typos", edited(repo, CODE, "Teh price of an itme", "The price of an item"))
+    option = edited(repo, CODE, "(n):\n", "(n, half=False):\n    if half:\n        return n / 2\n")
+    test = added(repo, TESTS, "def test_half():\n    assert shop.price(2, half=True) == 1")
+    repo.commit("Add an option for half prices\n\nFixes #12", option | test)
+    assert repo.faults() == []
+
+
+def test_a_small_edit_with_its_test_is_a_fix_in_any_words(repo):
+    fixes = [repo.fix(title) for title in ("wip", "Step 7", "価格", "Hinta on nyt oikein", "-")]
+    repo.fix("Add a price for seven")
+    assert repo.faults() == fixes
+
+
+def test_the_weights_file_fits_the_signs():
+    """A sign that is reworded without fitting the weights again would silently weigh nothing."""
+    weights = rule._weights()
+    assert {len(row) for row in weights.values()} == {4}
+    assert {rule.ALWAYS, *rule._TESTED_EDIT, *rule._OTHER_WORK} <= weights.keys()
+    statements = re.findall(r'"((?:it|its|the) [^"]+)":', Path(signs.__file__).read_text("utf-8"))
+    assert len(statements) > 20
+    assert set(statements) <= weights.keys()
+
+
+def test_the_chance_is_that_of_a_multinomial_regression():
+    weights = {rule.ALWAYS: (0, 0), "a": (100, -200), "b": (10**6, 0)}
+    assert rule.chance_of_fix(["unknown"], weights) == pytest.approx(1 / 3)
+    assert rule.chance_of_fix(["a"], weights) == pytest.approx(1 / (1 + math.e + math.e**-2))
+    assert rule.chance_of_fix(["a", "b"], weights) == pytest.approx(0)
 
 
 def test_manifests_versions_and_other_languages_tests_make_no_fix(repo):
@@ -103,7 +148,7 @@ def test_finishing_ones_own_work_is_no_fix(repo):
     mend("Handle the sign too", 1)
     later = mend("Fix the price", 30)
     another = mend("Fix the cents", 1)
-    mend("Rework it again", 30)
+    mend("Simplify it again", 30)
     by_other = mend("Handle the sign", 1, "--author=Other <other@example.com>")
     assert repo.faults() == [later, another, by_other]
 
