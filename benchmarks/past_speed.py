@@ -2,8 +2,8 @@
 
     python benchmarks/past_speed.py CHECKOUT... [--rounds 3]
 
-Times are CPU seconds, those of git's processes included. A later run is timed for what the history
-adds to it: looking for new commits, and the analysis.
+Times are seconds of waiting, and for the first read also CPU seconds of all processes. A later run
+is timed for what the history adds to it: looking for new commits, and the analysis.
 """
 
 import argparse
@@ -15,6 +15,7 @@ from contextlib import closing
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
+from time import perf_counter
 
 from pytest_reliability.analysis.of_project import analyze_project
 from pytest_reliability.evidence.project import read_project
@@ -28,9 +29,9 @@ from pytest_reliability.sources.project_roles import read_roles
 
 
 def seconds(work):
-    started = sum(os.times()[:4])
+    started = perf_counter()
     work()
-    return sum(os.times()[:4]) - started
+    return perf_counter() - started
 
 
 def one_round(root):
@@ -42,17 +43,20 @@ def one_round(root):
         def analyse():
             terminal.render(analyze_project(read_project(snapshot(store)), Question()))
 
-        first, later = (seconds(lambda: update_past(store, project, {})) for _ in range(2))
-        return listing, first, later, seconds(analyse)
+        before = sum(os.times()[:4])
+        first = seconds(lambda: update_past(store, project, {}))
+        cpu = sum(os.times()[:4]) - before
+        later = seconds(lambda: update_past(store, project, {}))
+        return listing, first, cpu, later, seconds(analyse)
 
 
 def measure(root, rounds):
     times = zip(*map(one_round, [root] * rounds), strict=True)
-    listing, first, later, analysis = map(median, times)
+    listing, first, cpu, later, analysis = map(median, times)
     memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     print(
-        f"| {root.name} | {listing:.2f} s | {first:.2f} s | {first / listing:.1f} | {later:.2f} s "
-        f"| {analysis:.2f} s | {memory:.0f} MB |"
+        f"| {root.name} | {listing:.2f} s | {first:.2f} s | {first / listing:.1f} | {cpu:.2f} s "
+        f"| {later:.2f} s | {analysis:.2f} s | {memory:.0f} MB |"
     )
 
 
@@ -62,6 +66,6 @@ if __name__ == "__main__":
     parser.add_argument("--rounds", type=int, default=3)
     args = parser.parse_args()
     gc.disable()  # as the plugin does while it reads and analyses
-    print("| Repository | git log | First read | Ratio | Later: reading | Later: analysis | Peak |")
+    print("| Repository | git log | First read | Ratio | CPU | Later: reading | analysis | Peak |")
     for checkout in args.checkouts:
         measure(checkout, args.rounds)

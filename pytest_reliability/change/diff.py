@@ -19,7 +19,7 @@ from pytest_reliability.change.memo import remembered
 from pytest_reliability.errors import ReliabilityError
 from pytest_reliability.evidence.coverage import source_id
 from pytest_reliability.past.changes import LARGEST_FILE
-from pytest_reliability.past.outline import outline
+from pytest_reliability.past.outline import decoded, outline
 from pytest_reliability.past.size import Versions, changed_lines
 from pytest_reliability.settings import Question
 from pytest_reliability.sources import git
@@ -70,11 +70,6 @@ def read_diff(
     with suppress(ReliabilityError):
         return _diff(root, roles, find_base(root, AUTO), store) if question.git else None
     return None
-
-
-def decoded(source: bytes) -> str:
-    """A file's text, as past commits are read."""
-    return source.decode("utf-8-sig", "replace").replace("\r\n", "\n")
 
 
 def _diff(root: Path, roles: Roles, base: Base, store: Path | None) -> Diff:

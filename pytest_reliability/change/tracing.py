@@ -15,10 +15,9 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from pytest_reliability.change.diff import decoded
 from pytest_reliability.past.changes import LARGEST_FILE
 from pytest_reliability.past.log import ancestors
-from pytest_reliability.past.outline import CodeSection, outline
+from pytest_reliability.past.outline import CodeSection, decoded, outline
 from pytest_reliability.past.size import Versions, changed_lines
 from pytest_reliability.past.statements import likeness, statements
 from pytest_reliability.sources import git

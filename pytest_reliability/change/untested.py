@@ -15,10 +15,10 @@ from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
-from pytest_reliability.change.diff import Diff, Texts, decoded
+from pytest_reliability.change.diff import Diff, Texts
 from pytest_reliability.evidence.coverage import TURNED_OFF, CoveredCode, source_id
 from pytest_reliability.evidence.project import ProjectEvidence
-from pytest_reliability.past.outline import outline
+from pytest_reliability.past.outline import decoded, outline
 from pytest_reliability.past.statements import likeness, statements
 
 #: Lines for which Python reports nothing. They count as run if the next statement ran.

@@ -21,7 +21,7 @@ from zlib import crc32
 from pytest_reliability.past.edits import Difference, Edit, Place, difference, edits
 from pytest_reliability.past.log import FileChange
 from pytest_reliability.past.names import WORD, new_names, new_parameters
-from pytest_reliability.past.outline import CodeSection, code_lines, essence, outline
+from pytest_reliability.past.outline import CodeSection, code_lines, decoded, essence, outline
 from pytest_reliability.past.size import Versions, size
 from pytest_reliability.sources.git import Objects
 from pytest_reliability.sources.roles import Role, Roles
@@ -201,8 +201,8 @@ class ChangeReader:
             return []
         known, length, sections = self._latest.pop(path, ("", 0, []))
         if known != blob:
-            text = self._objects.read(blob, LARGEST_FILE).decode("utf-8-sig", "replace")
-            sections = outline(text.replace("\r\n", "\n") if "\r" in text else text, sections)
+            text = decoded(self._objects.read(blob, LARGEST_FILE))
+            sections = outline(text, sections)
             self._cached, length = self._cached - length + len(text), len(text)
         self._latest[path] = blob, length, sections
         while self._cached > _CACHED_CHARACTERS:

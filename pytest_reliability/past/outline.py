@@ -22,8 +22,9 @@ _LONG_STRING = r'"""[^"]*(?:"(?!"")[^"]*)*"""' + "|" + r"'''[^']*(?:'(?!'')[^']*
 _DOUBLE, _SINGLE = '"' * 3, "'" * 3
 _OPENING = re.compile(_DOUBLE), re.compile(f"{_DOUBLE}|{_SINGLE}")
 _CODE = re.compile(r"""[^"'#]*(?:(?:"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')[^"'#]*)*""")
-# Two plain patterns are searched three times as fast as one with both.
-_DEFINITION = re.compile(r"\n([ \t]*)(def |class |async def |@)(\w+)")
+# Two plain patterns are searched three times as fast as one with both. So is this one for taking
+# the indentation in a lookahead, from which the search cannot give back one space after another.
+_DEFINITION = re.compile(r"\n(?=([ \t]*))\1(def |class |async def |@)(\w+)")
 _UNINDENTED = re.compile(r"\n[A-Za-z_]")
 _LEADING_STRING = re.compile(rf"\A(?:\s|#.*\n)*[rRuU]?(?:{_LONG_STRING})")
 _DOCSTRING = re.compile(rf":(?:[ \t]*#.*)?\n\s*[rRuU]?(?:{_LONG_STRING})")
@@ -45,6 +46,12 @@ class CodeSection(NamedTuple):
     #: From the line break before its first decorator.
     text: str
     inside: _Classes
+
+
+def decoded(source: bytes) -> str:
+    """A file's text, without a byte order mark or Windows's line endings."""
+    text = source.decode(errors="replace").removeprefix("\ufeff")
+    return text.replace("\r\n", "\n") if "\r" in text else text
 
 
 def outline(source: str, similar: Sequence[CodeSection] = ()) -> list[CodeSection]:

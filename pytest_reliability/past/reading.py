@@ -9,26 +9,23 @@ from __future__ import annotations
 import hashlib
 import os
 import re
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field
-from itertools import islice
 from pathlib import Path
-from zlib import crc32
 
 from pytest_reliability.history import past_tables
 from pytest_reliability.history.database import Database
 from pytest_reliability.history.past_line import ancestry
-from pytest_reliability.history.past_records import Commit, ProjectState
+from pytest_reliability.history.past_records import ProjectState
 from pytest_reliability.past import rule
-from pytest_reliability.past.changelog import changelog_entry
-from pytest_reliability.past.changes import ChangeReader, Changes
-from pytest_reliability.past.log import Entry, FileChange, ancestors, entries
-from pytest_reliability.past.messages import Message, calls_itself_a_fix, parse, tells_of_a_fault
+from pytest_reliability.past.changes import ChangeReader
+from pytest_reliability.past.log import ancestors
 from pytest_reliability.past.outline import by_name
 from pytest_reliability.past.releases import releases
+from pytest_reliability.past.summary import Summariser
 from pytest_reliability.past.unseen import unseen_product
+from pytest_reliability.past.workers import batches
 from pytest_reliability.sources import git
 from pytest_reliability.sources.roles import Roles
 
@@ -40,11 +37,6 @@ SHALLOW = (
     "(GitHub) or GIT_DEPTH: 0 (GitLab)"
 )
 INTERRUPTED = "reading it was interrupted; run pytest-reliability past"
-#: So many commits are stored at a time, and so many at most are lost if reading is interrupted.
-_BATCH = 200
-_AHEAD = 3
-#: Of the tests and the files of one commit, only so many are named in the store.
-_NAMED = 40
 
 
 @dataclass(frozen=True)
@@ -110,8 +102,9 @@ class _Reader:
         self, database: Database, root: Path, reading: str, objects: git.Objects, roles: Roles
     ) -> None:
         self._database, self._root, self._reading = database, root, reading
-        self._objects = objects
+        self._objects, self._roles = objects, roles
         self._changes = ChangeReader(objects, roles)
+        self._summariser = Summariser(root, objects, self._changes)
 
     def modules(
         self, head: str, earlier: ProjectState
@@ -139,89 +132,17 @@ class _Reader:
             for commit, parents in listed.items()
             if commit not in stored and (parents or b"\nparent " not in self._header(commit))
         ]
-        with closing(entries(self._root, missing)) as found:
-            commits = map(self._commit, self._foreseen(found))
-            for done in range(0, len(missing), _BATCH):
-                progress(done, len(missing))
-                batch = list(islice(commits, _BATCH))
+        with closing(batches(self._root, self._roles, missing, self._summariser)) as found:
+            done = 0
+            for batch in found:
                 with self._database.transaction():
                     past_tables.add_commits(self._database, self._reading, batch)
                 stored.update((commit.hash, commit) for commit in batch)
+                progress(done := done + len(batch), len(missing))
         return SHALLOW if ancestry(head, stored).edge or head not in stored else ""
-
-    def _foreseen(self, found: Iterable[Entry]) -> Iterator[Entry]:
-        """The same entries, each a little after git was told what it needs."""
-        waiting: deque[Entry] = deque()
-        for entry in found:
-            self._changes.foresee(entry.files)
-            waiting.append(entry)
-            if len(waiting) > _AHEAD:
-                yield waiting.popleft()
-        yield from waiting
 
     def _header(self, commit: str) -> bytes:
         return self._objects.read(commit).partition(b"\n\n")[0]
-
-    def _commit(self, entry: Entry) -> Commit:
-        parent, *merged = entry.parents or ("",)
-        commit, message = Commit(entry.hash, parent, entry.at, entry.authored), parse(entry.message)
-        if merged:
-            is_named = calls_itself_a_fix(message.title)
-            return commit._replace(
-                trailer=message.trailer,
-                claims_fix=is_named,
-                title=message.title if is_named or message.trailer else "",
-                size=0,
-                merged=merged,
-            )
-        if not entry.files:
-            return commit._replace(size=0)
-        changes = self._changes.read(entry.files)
-        product = [f for f in entry.files if f.id and self._changes.role(f.path) == "product"]
-        commit = _with_changes(commit, changes, product)._replace(
-            trailer=message.trailer,
-            title=message.title if product or message.trailer else "",
-            author=crc32(entry.author) & 0xFFFF if product else 0,
-        )
-        return self._judged(commit, entry, changes, message) if parent else commit
-
-    def _judged(self, commit: Commit, entry: Entry, changes: Changes, message: Message) -> Commit:
-        if not rule.may_be_a_fix(changes, message):
-            return commit
-        logged = changelog_entry(entry.files, self._objects)
-        if not (titles := rule.fixes(changes, message, logged)):
-            return commit
-        return commit._replace(
-            is_fix=True,
-            claims_fix=any(map(tells_of_a_fault, (*titles, *logged))),
-            title=titles[0],
-            patch=changes.checksum(),
-            squashed=titles if len(titles) > 1 else (),
-        )
-
-
-def _with_changes(commit: Commit, changes: Changes, product: list[FileChange]) -> Commit:
-    code: dict[str, list[str]] = {}
-    if len(product) <= _NAMED:
-        code = {f.path: [] for f in product if f.id != f.old_id and f.path.endswith(".py")}
-    added: dict[str, list[str]] = {}
-    for number, (path, name) in enumerate((*changes.edited_code, *changes.added_code)[:_NAMED]):
-        code.setdefault(path, []).append(name)
-        if number >= len(changes.edited_code) and commit.parent:
-            added.setdefault(path, []).append(name)
-    is_candidate = changes.is_candidate and bool(commit.parent)
-    tests = (*changes.added_tests, *changes.edited_tests)[:_NAMED] if is_candidate else ()
-    return commit._replace(
-        is_own=True,
-        new_tests=len(changes.added_tests),
-        is_candidate=is_candidate,
-        has_new_name=bool(changes.new_names_used),
-        tests=tuple(f"{path}::{name.replace('.', '::')}" for path, name in tests),
-        code=code,
-        renames={file.old_path: file.path for file in product if file.old_path != file.path},
-        size=changes.size,
-        added=added,
-    )
 
 
 def _lines(text: str) -> int:

@@ -24,7 +24,7 @@ _ROUND = bytes.maketrans(b"[{]}", b"(())")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b"()[]{}\\\n"))
 _NO_LOGIC = re.compile(
     r"""(?:import|from)\s|(?:pass|\.\.\.|if (?:\w+\.)?TYPE_CHECKING:|@(?:\w+\.)?overload)$"""
-    r"""|[(\s]*[rRuUbB]*"\w*"[()\s]*$|(?!(?:else|try|finally|except)\b)[\w.]+ *:[^=]+$"""
+    r"""|[(\s]*[rRuUbB]*"\w*"[()\s]*$|(?!(?:else|try|finally|except)\b)(?=([\w.]+))\1 *:[^=]+$"""
 )
 _BLOCK = re.compile(r"(?:async|def|class|if|elif|else|for|while|with|try|except|finally)\b")
 _SUBSCRIPT = r"\[(?:[^\[\]]|\[(?:[^\[\]]|\[(?:[^\[\]]|\[[^\[\]]*\])*\])*\])*\]"

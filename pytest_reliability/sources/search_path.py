@@ -27,6 +27,8 @@ STANDARD_LIBRARY = {
 }
 #: The `_rank` of a folder that is neither Python's, nor ours, nor one of installed packages.
 _PROJECT = 3
+#: Variables that would measure our own work as if it were a test, or import the project into it.
+_WITHHELD = ("COVERAGE_", "COV_CORE_", "PYTHONPATH", "PYTHONINSPECT", "PYTHONWARNINGS")
 
 
 def search_path() -> list[str]:
@@ -45,6 +47,18 @@ def is_pythons_own(path: Path) -> bool:
 def libraries_first() -> list[str]:
     """The search path with the standard library first, and the project last."""
     return sorted(map(os.path.abspath, [*search_path(), str(HOME)]), key=_rank)
+
+
+def can_start_python() -> bool:
+    """Whether a further interpreter can do work of ours, with `libraries_first` as its path."""
+    # The debugger of VS Code and PyCharm makes each new interpreter wait to be attached to.
+    is_debugged = "pydevd" in sys.modules
+    return bool(sys.executable) and not getattr(sys, "frozen", False) and not is_debugged
+
+
+def clean_environment() -> dict[str, str]:
+    """The environment for such an interpreter."""
+    return {name: value for name, value in os.environ.items() if not name.startswith(_WITHHELD)}
 
 
 @contextmanager

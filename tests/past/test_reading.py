@@ -6,19 +6,19 @@ import shutil
 
 import pytest
 
-from pytest_reliability.past import reading
+from pytest_reliability.past import rule, summary, workers
 
 
 @pytest.fixture
 def commits_read(monkeypatch):
-    read, real = [], reading.entries
+    read, real = [], summary.entries
 
     def watched(*arguments):
         for entry in real(*arguments):
             read.append(entry.hash)
             yield entry
 
-    monkeypatch.setattr(reading, "entries", watched)
+    monkeypatch.setattr(summary, "entries", watched)
     return read
 
 
@@ -38,16 +38,16 @@ def test_only_new_commits_are_read_and_rewritten_ones_are_forgotten(repo, commit
 
 
 def test_an_interrupted_read_resumes(living, commits_read, monkeypatch):
-    monkeypatch.setattr(reading, "_BATCH", 4)
-    real = reading.rule.fixes
+    monkeypatch.setattr(workers, "_BATCH", 4)
+    real = rule.fixes
 
     def interrupted(*arguments):
-        if len(commits_read) == 10 + reading._AHEAD:
+        if len(commits_read) > 8:
             raise KeyboardInterrupt
         return real(*arguments)
 
     with monkeypatch.context() as patch:
-        patch.setattr(reading.rule, "fixes", interrupted)
+        patch.setattr(rule, "fixes", interrupted)
         assert living.command("past")[0] == 130
     assert "was interrupted" in living.command("report", "--json")[1]
     commits_read.clear()

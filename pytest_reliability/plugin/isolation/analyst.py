@@ -35,15 +35,17 @@ from pytest_reliability.plugin.isolation.conclusion import (
     Request,
     conclude,
 )
-from pytest_reliability.sources.search_path import libraries_first, own_imports
+from pytest_reliability.sources.search_path import (
+    can_start_python,
+    clean_environment,
+    libraries_first,
+    own_imports,
+)
 
 #: Seconds to wait for the other interpreter to begin, and for its answer.
 PATIENCE_TO_BEGIN, PATIENCE_TO_ANSWER = 10.0, 600.0
 #: Seconds between two checks of whether a process has ended.
 _PAUSE = 0.002
-# Environment variables that are not passed on. They would measure the analysis as if it were a
-# test, or import the project into it.
-_WITHHELD = ("COVERAGE_", "COV_CORE_", "PYTHONPATH", "PYTHONINSPECT", "PYTHONWARNINGS")
 _CREATE_NEW_PROCESS_GROUP = 0x200
 # Bound before gevent or a test can replace them. Waits are counted, as the clock may be frozen.
 _SLEEP, _GETPID = (time.sleep,), (os.getpid,)
@@ -58,21 +60,20 @@ class Analyst:
         # -S keeps out what attaches itself to every interpreter through a .pth file.
         script = ["-S", "-W", "ignore", SCRIPT, *libraries_first()]
         self._command = [sys.executable, *script]
-        self._environment = {k: v for k, v in os.environ.items() if not k.startswith(_WITHHELD)}
+        self._environment = clean_environment()
         # The matrices are small, and starting threads for them takes longer than it saves.
         self._environment["OPENBLAS_NUM_THREADS"] = "1"
         # Equal sets of names then pickle alike, so that `reuse` can know them again.
         self._environment["PYTHONHASHSEED"] = "0"
         self._process: Popen[bytes] | None = None
-        self._is_possible = bool(sys.executable) and not getattr(sys, "frozen", False)
+        self._is_possible = True
 
     def start(self) -> None:
         """Start the interpreter, which loads numpy while the tests run.
 
         It ends by itself once it has answered a request, or when its pipes close.
         """
-        # The debugger of VS Code and PyCharm makes each new interpreter wait to be attached to.
-        if self._process or not self._is_possible or "pydevd" in sys.modules:
+        if self._process or not self._is_possible or not can_start_python():
             return
         try:
             self._process = Popen(
