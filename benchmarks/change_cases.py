@@ -7,7 +7,7 @@ Changes count from 2015, and only those that have two years of history after the
 import argparse
 import json
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from contextlib import closing
 from itertools import pairwise
 from pathlib import Path
@@ -16,7 +16,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pytest_reliability.change import model
-from pytest_reliability.change.history import ChangeHistory
+from pytest_reliability.change.diff import OTHER_CODE, Texts, new_text
+from pytest_reliability.change.history import ChangeHistory, changes_python
 from pytest_reliability.change.judging import JUST_MERGED
 from pytest_reliability.change.tracing import Tracer
 from pytest_reliability.history import past_tables
@@ -27,7 +28,9 @@ from pytest_reliability.past.changes import ChangeReader
 from pytest_reliability.past.reading import GitProject, read_past
 from pytest_reliability.past.size import Versions, changed_parts
 from pytest_reliability.sources import git
+from pytest_reliability.sources.layout import top_level_code
 from pytest_reliability.sources.project_roles import read_roles
+from pytest_reliability.sources.roles import Roles
 
 FIRST, HALF_YEAR, TWO_YEARS = 1_420_070_400, 15_778_800, 730 * DAY
 
@@ -98,6 +101,7 @@ class Checkout:
         own = np.array([commit.is_own for commit in commits])
         written = np.array([(commit.at, commit.size or 0) for commit in commits])
         fixed = np.array([(self.position[each.hash], each.at) for each in self.fixes])
+        rated = fixed[[changes_python(each) for each in self.fixes]]
         landed = np.maximum.accumulate([self.landed[commit.hash] for commit in commits])
         for kind, base, tip, parts in self.cases():
             first, end = self.position[base] + 1, self.position[tip] + 1
@@ -105,7 +109,7 @@ class Checkout:
             for path, lines in parts:
                 files[path] += lines
             if files:
-                pace = model.pace(written[:first][own[:first]], fixed[fixed[:, 0] < first, 1])
+                pace = model.pace(written[:first][own[:first]], rated[rated[:, 0] < first, 1])
                 work = tuple(zip(landed[first:end], written[first:end, 1], strict=True))
                 history = ChangeHistory(0, pace, 0, work, now := landed[end - 1])
                 aged = history.work(files.total(), 0 if kind == "releases" else -JUST_MERGED)
@@ -120,6 +124,23 @@ class Checkout:
                     commits=int(np.count_nonzero(written[first:end, 1])),
                     needed=int(np.sum(is_later & (first <= origin) & (origin < end))),
                 )
+
+    def unread(self, start, end):
+        """For each step of the first-parent line in a period: its new lines of other code, all
+        and within the Python packages."""
+        packages = [path.stem for path in top_level_code(self.root, self.project.roles)]
+        named = Roles(sources=packages)
+        steps = [c for c in self.line.commits if self.line.landings[c.hash] == c.hash and c.parent]
+        with git.objects(self.root) as objects:
+            for commit in (c for c in steps if start < self.landed[c.hash] <= end):
+                (files,) = self._files([(commit.parent, commit.hash)])
+                texts = {
+                    path: Texts(*(objects.read(blob) if blob else b"" for blob in blobs))
+                    for path, *blobs in files
+                    if OTHER_CODE.fullmatch(path) and self.project.roles.of(path) == "product"
+                }
+                lines = new_text(texts)
+                yield sum(lines.values()), sum(lines[p] for p in lines if not named.is_left_out(p))
 
     def _ends(self):
         main = [c.hash for c in self.line.commits if self.line.landings[c.hash] == c.hash]
@@ -137,18 +158,23 @@ class Checkout:
             pairs = pairwise(commits)
             yield from ((kind, a, b) for a, b in pairs if FIRST <= self.landed[b] <= last)
 
-    def _sized(self):
-        ends, files = list(self._ends()), defaultdict(list)
-        given = "".join(f"{tip} {base}\n" for _, base, tip in ends)
+    def _files(self, ends):
+        """For each base and tip: the path and both blobs of each file that differs."""
+        files, given = [], "".join(f"{tip} {base}\n" for base, tip in ends)
         command = ("diff-tree", "--stdin", "--always", "-r", "-z", "--no-abbrev")
-        fields, number = git.fields(self.root, *command, given=given), -1
+        fields = git.fields(self.root, *command, given=given)
         for field in filter(None, fields):
             if field.startswith(b":"):
                 blobs = re.findall(r"\w{40}", field.decode())
                 path = next(fields).decode(errors="replace")
-                files[number].append((path, *(blob if int(blob, 16) else "" for blob in blobs)))
+                files[-1].append((path, *(blob if int(blob, 16) else "" for blob in blobs)))
             else:
-                number += 1
+                files.append([])
+        return files
+
+    def _sized(self):
+        ends = list(self._ends())
+        files = self._files([(base, tip) for _, base, tip in ends])
         with git.objects(self.root) as objects:
             reader = ChangeReader(objects, self.project.roles)
             for number, end in enumerate(ends):

@@ -13,6 +13,7 @@ from scipy.optimize import minimize
 from scipy.stats import nbinom
 
 from pytest_reliability.change import model
+from pytest_reliability.change.outlook import MOST_UNREAD
 
 KINDS = ("pull requests", "half years", "releases")
 
@@ -102,12 +103,28 @@ def replay(table, upper, names, limit):
         )
 
 
+def unweighed(table, checkouts):
+    """The other cause of a failed gate, in the same years. Pull requests without Python count."""
+    at, is_pull = table.column(lambda row: row.at), table.kind == "pull requests"
+    found = {}
+    for checkout in checkouts:
+        end = at[is_pull & (table.name == checkout.name)].max()
+        found[checkout.name] = list(checkout.unread(end - 365 * DAY, end))
+    for name, lines in (found | {"together": np.vstack([*found.values()])}).items():
+        stopped, if_named = np.sum(np.array(lines) > MOST_UNREAD, axis=0)
+        print(
+            f"{name}: other code stops {stopped} of all {len(lines)} pull requests, "
+            f"and {if_named} with reliability_source"
+        )
+
+
 def main():
     parser = parser_for(__doc__)
     parser.add_argument("--replay", nargs="+", default=[], metavar="NAME")
     parser.add_argument("--limit", nargs="+", type=int, default=[2], metavar="N")
     args = parser.parse_args()
-    table = Table(Checkout(args.cache, root) for root in args.checkouts)
+    checkouts = [Checkout(args.cache, root) for root in args.checkouts]
+    table = Table(checkouts)
     fitted = table.fit(table.ours, model.Fitted(), table.needed >= 0)
     print("Fitted to all:", model.Fitted(*fitted.round(4).tolist()))
     ours, one_rate = table.left_out(table.ours, fitted), table.left_out(table.one_rate, (0.01, 1))
@@ -118,6 +135,8 @@ def main():
         print(f"{name}: {ours[0, own].sum():.0f} forecast, {table.needed[own].sum()} needed")
     for limit in args.limit if args.replay else ():
         replay(table, ours[2], args.replay, limit)
+    if args.replay:
+        unweighed(table, [checkout for checkout in checkouts if checkout.name in args.replay])
 
 
 if __name__ == "__main__":

@@ -27,7 +27,7 @@ from pytest_reliability.sources.project_files import project_files
 from pytest_reliability.sources.roles import Roles
 
 #: Logic that we cannot weigh. Styles, data and minified files are none.
-_OTHER_CODE = re.compile(
+OTHER_CODE = re.compile(
     r".*(?<!\.min)(?<!\.test)(?<!\.spec)"
     r"\.(pyx|pxd|c|cc|cpp|h|rs|go|[cm]?[jt]sx?|vue|svelte|sql|sh|html|j2|jinja2?)"
 )
@@ -81,7 +81,7 @@ def _diff(root: Path, roles: Roles, base: Base, store: Path | None) -> Diff:
     given = [(path, *map(source_id, texts)) for path, texts in files.items()]
     found = remembered(store, "lines", given, lambda: _changed_lines(files))
     lines = {path: [(first, last) for first, last in spans] for path, spans in found.items()}
-    return Diff(root, roles, base, files, lines, _new_text(others), store)
+    return Diff(root, roles, base, files, lines, new_text(others), store)
 
 
 def _changed_lines(files: Mapping[str, Texts]) -> dict[str, list[tuple[int, int]]]:
@@ -99,7 +99,7 @@ def _differing(root: Path, roles: Roles, commit: str) -> Iterator[tuple[str, Tex
         path
         for path in sorted({*before, *now})
         if path not in before or before[path] != now.get(path)
-        if (path.endswith(".py") or _OTHER_CODE.fullmatch(path)) and roles.of(path) == "product"
+        if (path.endswith(".py") or OTHER_CODE.fullmatch(path)) and roles.of(path) == "product"
         if not _is_elsewhere(root, path)
     ]
     with git.objects(root) as objects:
@@ -119,7 +119,7 @@ def _is_elsewhere(root: Path, path: str) -> bool:
     return (root / path).is_symlink() or any((root / f / ".git").exists() for f in folders)
 
 
-def _new_text(files: Mapping[str, Texts]) -> dict[str, int]:
+def new_text(files: Mapping[str, Texts]) -> dict[str, int]:
     """Lines that any of these files had before were only moved or indented."""
 
     def lines(source: bytes) -> Counter[bytes]:

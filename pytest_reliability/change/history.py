@@ -14,14 +14,14 @@ from pytest_reliability.change import model
 from pytest_reliability.change.memo import remembered
 from pytest_reliability.history.past_fixes import fixes
 from pytest_reliability.history.past_line import DAY, ancestry, line_of
-from pytest_reliability.history.past_records import StoredPast
+from pytest_reliability.history.past_records import Commit, StoredPast
 
 
 @dataclass(frozen=True)
 class ChangeHistory:
     """Times are in seconds since the epoch."""
 
-    #: How many fixes came before the base, and how that compares with the work that was done.
+    #: How many fixes of Python code came before the base, and how they compare with the work done.
     fixes: int
     pace: model.Pace
     #: The change's own commits. Merges are none.
@@ -57,12 +57,17 @@ def change_history(
     return ChangeHistory(fixed, model.Pace(*pace), len(landed), landed, end)
 
 
+def changes_python(fix: Commit) -> bool:
+    """Only Python is weighed, so fixes of a front end would make its rate look too high."""
+    return any(fix.code.values())
+
+
 def _read(
     past: StoredPast, base: str, tip: str
 ) -> tuple[int, model.Pace, list[tuple[int, int]], int]:
     # Releases are of no use here, and take time to date.
     before = line_of(past._replace(state=past.state._replace(tags=())), tip=base)
-    fixed = [fix.at for fix in fixes(before, past)]
+    fixed = [fix.at for fix in fixes(before, past) if changes_python(fix)]
     written = [(commit.at, commit.size or 0) for commit in before.commits if commit.is_own]
     later = {name: c for name, c in past.commits.items() if name not in before.landings}
     commits = ancestry(tip, later).commits

@@ -20,7 +20,7 @@ from pytest_reliability.history.database import open_in_place
 from pytest_reliability.past import rule
 
 #: Raise this with any change to what a remembered step gives, `model.pace` included.
-_VERSION = 1
+_VERSION = 2
 
 
 def remembered(store: Path | None, step: str, given: object, compute: Callable[[], Any]) -> Any:

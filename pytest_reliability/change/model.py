@@ -39,18 +39,18 @@ _WEEK = 7
 
 
 class Fitted(NamedTuple):
-    """What was fitted to twenty projects."""
+    """What was fitted to 27 projects."""
 
     #: Fixes in two years for a unit of weight, in a project without a past.
-    usual_rate: float = 0.028
+    usual_rate: float = 0.038
     #: The same, for each unit of a project's own `Pace` (fixes over work).
-    scale: float = 0.467
+    scale: float = 0.375
     #: The usual rate counts as so many of the project's own fixes.
-    usual_fixes: float = 25.0
+    usual_fixes: float = 63.0
     #: The variance of a change's true rate, relative to its square: for any change, and on top
     #: of that for one of weight 1. In a larger one, good and bad parts average out.
-    spread: float = 0.2
-    small_spread: float = 0.43
+    spread: float = 0.27
+    small_spread: float = 0.29
 
 
 class Pace(NamedTuple):

@@ -15,9 +15,11 @@ from pytest_reliability.forecast.outlook import Outlook
 from pytest_reliability.forecast.runs.outlook import behind_known_faults, blind_spots
 from pytest_reliability.phrases import count, number, rough
 from pytest_reliability.settings import Question
+from pytest_reliability.sources.layout import top_level_code
+from pytest_reliability.sources.roles import Roles
 
 #: With more new lines than this in code that we cannot weigh, the figure says too little.
-_MOST_UNREAD = 300
+MOST_UNREAD = 300
 
 
 def change_outlook(
@@ -89,11 +91,18 @@ def _review(change: JudgedChange) -> str:
 
 
 def _unread(change: JudgedChange) -> list[str]:
-    unread = change.diff.unread
-    if (lines := sum(unread.values())) <= _MOST_UNREAD:
+    """A front end that pytest does not test is exempt, but only once the user has said so."""
+    diff = change.diff
+    unread = {path: n for path, n in diff.unread.items() if not diff.roles.is_left_out(path)}
+    if (lines := sum(unread.values())) <= MOST_UNREAD:
         return []
+    verb = "release" if diff.base.is_tag else "merge"
+    step = f"Review them and accept the risk, or {verb} at most {number(MOST_UNREAD)} at a time."
+    packages = [path.stem for path in top_level_code(diff.root, diff.roles)]
+    named = Roles(sources=packages)
+    if sum(n for path, n in unread.items() if not named.is_left_out(path)) <= MOST_UNREAD:
+        step += f" If they are tested elsewhere, set reliability_source to {','.join(packages)}."
     return [
         f"{count(lines, 'new line')} are in code that cannot be weighed, most in "
-        f"{max(unread, key=unread.__getitem__)}. Review those, or merge at most "
-        f"{number(_MOST_UNREAD)} at a time."
+        f"{max(unread, key=unread.__getitem__)}. {step}"
     ]

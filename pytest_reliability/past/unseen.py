@@ -51,11 +51,10 @@ def _packages_from_elsewhere(root: Path) -> Iterator[Path]:
 
 def _holds_product(folder: Path, root: Path, roles: Roles) -> bool:
     """Whether it has a package that the user named or, if none was named, that may be theirs."""
-    sources = {source.strip("./") for source in roles.sources} - {""}
-    named = [f"/{form}/" for source in sources for form in (source, source.replace(".", "/"))]
+    is_named = any(source.strip("./") for source in roles.sources)
     for file in layout.python_files(folder):
         path = file.relative_to(root).as_posix()
-        is_own = any(name in f"/{path}" for name in named) if named else not _VENDORED.search(path)
+        is_own = not roles.is_left_out(path) if is_named else not _VENDORED.search(path)
         if is_own and file.name == "__init__.py" and roles.of(path) == "product":
             return True
     return False

@@ -99,6 +99,11 @@ class Roles:
             return "product"
         return _role_by_place(folders, name)
 
+    def is_left_out(self, path: str) -> bool:
+        """Whether the user named the product, and none of its folders holds this file."""
+        folders = f"/{_normal(path)}"
+        return bool(self._products) and not any(f"/{p}/" in folders for p in self._products)
+
     def _is_test(self, path: str, name: str) -> bool:
         return (
             bool(_TEST_FILE.fullmatch(name))

@@ -5,23 +5,23 @@ import re
 
 
 def test_the_steps_that_a_failed_gate_names_open_it(shop):
-    shop.commit("Add billing", shop.feature(12))
+    shop.commit("Add billing", shop.feature(8))
     untested = shop.gate("HEAD~", "--reliability-report=github", limit=2)
     assert untested.status == 1
-    # Nothing imports the module, so not even its 12 def lines run.
-    assert (untested.change["lines"], untested.change["untested_lines"]) == (48, 48)
-    assert "Test shop/bill.py 1-59 first: fully tested, it would pass." in untested.text
-    assert "\n::warning file=shop/bill.py,line=1,endLine=59,title=Untested::" in untested.out
+    # Nothing imports the module, so not even its 8 def lines run.
+    assert (untested.change["lines"], untested.change["untested_lines"]) == (32, 32)
+    assert "Test shop/bill.py 1-39 first: fully tested, it would pass." in untested.text
+    assert "\n::warning file=shop/bill.py,line=1,endLine=39,title=Untested::" in untested.out
     summary = re.search(r"(?s)= reliability =+\s+(.*?)\nWrote", untested.out)[1].splitlines()
-    assert summary[0].startswith("Change         Since HEAD~: 48 changed lines should need")
+    assert summary[0].startswith("Change         Since HEAD~: 32 changed lines should need")
     assert len(summary) <= 8, summary
 
-    shop.project.write(shop.tests_of(12))
+    shop.project.write(shop.tests_of(8))
     picked = shop.gate("HEAD~", "-k", "bill0", limit=2)
     assert (picked.status, picked.change["untested_lines"]) == (1, None)
-    assert picked.change["unmeasured_lines"] == 11 * 3
+    assert picked.change["unmeasured_lines"] == 7 * 3
     assert "No test ran" not in picked.text
-    assert "Counted as untested: 33 lines, as only some tests ran." in picked.text
+    assert "Counted as untested: 21 lines, as only some tests ran." in picked.text
 
     # The other tests, as a shard or a leg of a matrix would run them.
     tested = shop.gate("HEAD~", "--deselect=tests/test_bill.py::test_bill0", limit=2)
@@ -48,13 +48,15 @@ def test_a_fix_passes_its_test_lowers_it_and_lost_tests_raise_it(shop):
 
     regression = "from shop import bill\ndef test_negative(): assert bill.bill0(-1) == 0"
     shop.project.write({"tests/test_bugs.py": regression})
-    with_test = shop.gate(base, limit=0)
+    with_test = shop.gate(base, "--reliability-confidence=0.8", limit=0)
     assert (with_test.status, with_test.change["untested_lines"]) == (0, 0)
     assert with_test.expected < without.expected
 
     for name in ("bill", "shop"):
         (shop.root / f"tests/test_{name}.py").unlink()
-    deleted = shop.gate(base, "--reliability-report=gitlab:report.quality", limit=0)
+    deleted = shop.gate(
+        base, "--reliability-confidence=0.8", "--reliability-report=gitlab:report.quality", limit=0
+    )
     # Three lines of 39 bills, one of bill0's, and one of each size.
     assert deleted.change["lost_lines"] == 39 * 3 + 1 + 30
     assert deleted.status == 1
@@ -99,3 +101,33 @@ def test_much_code_that_cannot_be_weighed_gives_no_stop(shop):
     assert "shop/static/app.js" in report["advice"]["reason"]
     shop.git("mv", "shop/static/app.js", "shop/static/main.js")
     assert shop.past("--base=HEAD")["advice"]["decision"] == "stop"
+
+
+def test_a_front_end_outside_the_named_product_does_not_close_the_gate(shop):
+    script = "".join(f"export const price{n} = x => x + {n};\n" for n in range(400))
+    shop.commit("Add a front end", {"web/app.js": script})
+    reason = shop.past("--base=HEAD~")["advice"]["reason"]
+    (packages,) = re.findall(r"set reliability_source to (\S+)\.", reason)
+    shop.project.write({"pytest.ini": f"[pytest]\nreliability_source = {packages}\n"})
+    report = shop.past("--base=HEAD~", "--fail-over=2")
+    assert (report["gate"]["passed"], report["change"]["unread_lines"]) == (True, 400)
+
+    # Inside the package the setting would not help, so it is not proposed.
+    shop.commit("Serve it", {"shop/static/main.js": script.replace("price", "tax")})
+    report = shop.past("--base=HEAD~2", "--fail-over=2")
+    assert not report["gate"]["passed"]
+    assert "reliability_source" not in report["advice"]["reason"]
+
+
+def test_fixes_of_a_front_end_do_not_raise_the_rate_of_python(shop):
+    def expected_after(title):
+        shop.git("reset", "-q", "--hard", start)
+        shop.day = day
+        for n in range(10):
+            shop.commit(title.format(n), {"shop/static/app.js": f"let total = {n};\n"})
+        shop.commit("Add billing", shop.feature(8))
+        return shop.expected("HEAD~"), len(shop.past()["past"]["faults"])
+
+    start, day = shop.git("rev-parse", "HEAD"), shop.day
+    calm, buggy = expected_after("feat: total {}"), expected_after("Fix the crash in total {}")
+    assert buggy == (calm[0], calm[1] + 10)

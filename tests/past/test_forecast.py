@@ -88,7 +88,8 @@ def test_a_version_number_is_no_likely_place_for_a_fault(living):
         test = f"def test_version():\n    assert VERSION == {version}\n"
         files = {"shop/about/__init__.py": f"VERSION = {version}.1\n", "tests/test_v.py": test}
         living.commit("Release", files, days=1)
-    assert "shop/about/__init__.py" in [each["path"] for each in living.past()["past"]["hotspots"]]
+        living.commit("Release", {"shop/version.py": f"VERSION = {version}\n"}, days=1)
+    assert [each["path"] for each in living.past()["past"]["hotspots"]] == ["shop/__init__.py"]
     assert "Likely in shop/__init__.py (price):" in " ".join(living.command("report")[1].split())
 
 

@@ -75,9 +75,7 @@ class PastForecast:
     def places(self) -> str:
         """The few likeliest places for the next faults, in words."""
         files: dict[str, list[str]] = {}
-        # The top level of a package changes with every version number and every export.
-        telling = [h for h in self.hotspots if h.name or not h.path.endswith("__init__.py")]
-        for hotspot in (telling or self.hotspots)[:_PLACES_NAMED]:
+        for hotspot in self.hotspots[:_PLACES_NAMED]:
             files.setdefault(hotspot.path, []).append(hotspot.name or "its top level")
         return "; ".join(f"{path} ({', '.join(names)})" for path, names in files.items())
 

@@ -60,7 +60,10 @@ def hotspots(
     for days_ago, is_fix, _, code in work:
         weight = 0.5 ** (days_ago / weights.half_life) * (1 if is_fix else weights.change)
         functions = [(path, name) for path, names in code.items() for name in names if name]
-        # Beside a function, a file's top level changes mostly in its imports and exports.
+        # A file's top level changes mostly in its imports, its exports and the version number. So
+        # it counts only in a fix that changed no function.
+        if not (functions or is_fix):
+            continue
         functions = functions or [(path, "") for path, names in code.items() if names]
         for path in code:
             by_file[path] = by_file.get(path, 0) + weight / len(code)
