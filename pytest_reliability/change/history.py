@@ -52,7 +52,7 @@ def change_history(
     state = past.state
     given = base, tip, len(past.commits), state.reading, state.seen // DAY, state.overrules
     fixed, pace, landed, end = remembered(
-        store, "history", (*given, past.verdicts), lambda: _read(past, base, tip)
+        store, "history", (*given, past.verdicts), lambda: _read(past, base, tip, store)
     )
     return ChangeHistory(fixed, model.Pace(*pace), len(landed), landed, end)
 
@@ -63,20 +63,24 @@ def changes_python(fix: Commit) -> bool:
 
 
 def _read(
-    past: StoredPast, base: str, tip: str
+    past: StoredPast, base: str, tip: str, store: Path | None
 ) -> tuple[int, model.Pace, list[tuple[int, int]], int]:
-    # Releases are of no use here, and take time to date.
-    before = line_of(past._replace(state=past.state._replace(tags=())), tip=base)
-    fixed = [fix.at for fix in fixes(before, past) if changes_python(fix)]
-    written = [(commit.at, commit.size or 0) for commit in before.commits if commit.is_own]
-    later = {name: c for name, c in past.commits.items() if name not in before.landings}
+    """The slow part depends on the base alone, so a new commit does not have to wait for it."""
+    before, state = ancestry(base, past.commits), past.state
+    day = min(state.seen, max(max(c.at, c.authored) for c in before.commits)) // DAY
+    given = base, state.reading, day, state.overrules, past.verdicts
+    # A history with a gap is stood in for by another, which may change.
+    kept = None if before.edge else store
+    fixed, pace, end = remembered(kept, "pace", given, lambda: _up_to(base, past))
+    later = dict(past.commits)
+    for commit in before.commits:
+        del later[commit.hash]
     commits = ancestry(tip, later).commits
     main_line, name = set(), tip
     while name in later:
         main_line.add(name)
         name = later[name].parent
     # A wrong clock must not age a line: nothing landed before its parent, or in the future.
-    end = max((at for at, _ in written), default=0)
     landed, waiting = [], []
     for commit in commits:
         waiting += [commit.size or 0] if commit.is_own else []
@@ -84,4 +88,13 @@ def _read(
             end = max(end, commit.at) if commit.at <= past.state.seen + DAY else end
             landed += [(end, size) for size in waiting]
             waiting = []
-    return len(fixed), model.pace(written, fixed), landed, end
+    return fixed, pace, landed, end
+
+
+def _up_to(base: str, past: StoredPast) -> tuple[int, model.Pace, int]:
+    """The fixes in the history of the base, their pace, and the time of its last work."""
+    # Releases are of no use here, and take time to date.
+    before = line_of(past._replace(state=past.state._replace(tags=())), tip=base)
+    fixed = [fix.at for fix in fixes(before, past) if changes_python(fix)]
+    written = [(commit.at, commit.size or 0) for commit in before.commits if commit.is_own]
+    return len(fixed), model.pace(written, fixed), max((at for at, _ in written), default=0)

@@ -39,7 +39,7 @@ def basis(analysis: Analysis) -> str:
     if (change := of(analysis)) is None or not change.lines:
         return ""
     fixes = f"{number(change.earlier_fixes)} fix{'' if change.earlier_fixes == 1 else 'es'}"
-    rate = f"the project's {fixes} of Python code before it"
+    rate = f"the project's {fixes} of Python code before it, and by other projects"
     if change.earlier_fixes < Fitted().usual_fixes:
         rate = f"mostly other projects, since this one had {fixes} before it"
     days = change.forecast.horizon

@@ -131,3 +131,19 @@ def test_fixes_of_a_front_end_do_not_raise_the_rate_of_python(shop):
     start, day = shop.git("rev-parse", "HEAD"), shop.day
     calm, buggy = expected_after("feat: total {}"), expected_after("Fix the crash in total {}")
     assert buggy == (calm[0], calm[1] + 10)
+
+
+def test_what_is_remembered_never_changes_the_answer(shop):
+    base = shop.git("rev-parse", "HEAD")
+    shop.commit("Add billing", shop.feature(8))
+    first = shop.gate(base).change
+    shop.commit("Add tax", shop.feature(8, "tax"))
+    second = shop.gate(base).change
+    shop.project.write(
+        {"pytest.ini": f"{shop.read('pytest.ini')}reliability_no_fault_commits = {base}"}
+    )
+    overruled = shop.gate(base).change
+    shop.project.store.unlink()
+    assert shop.gate(base).change == overruled
+    assert (first["commits"], second["commits"]) == (1, 2)
+    assert overruled["forecast"]["expected"] < second["forecast"]["expected"]
