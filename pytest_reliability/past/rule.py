@@ -27,8 +27,8 @@ from pytest_reliability.past.signs import signs
 #: their past again.
 VERSION = 5
 
-#: A commit with this chance of being a fix is counted. As many fixes are then missed as other
-#: commits are counted, so the total is right. At one half it would be too low, the unsafe error.
+#: A commit with this chance of being a fix is counted. About as many fixes are then missed as
+#: other commits are counted. At one half the total would be too low, which is the unsafe error.
 LIKELY = 0.4
 WEIGHTS_FILE = Path(__file__).with_name("weights.tsv")
 #: The row of that file which holds for every commit.
@@ -38,6 +38,7 @@ ALWAYS = "always"
 #: log-odds. Whole numbers add up the same in any order and on any machine.
 Weights = Mapping[str, Sequence[int]]
 
+#: The signs of a regression test, and those that rule one out. See `counts_as_fix`.
 _TESTED_EDIT = {
     "it changes the logic of a function",
     "it is small, offers nothing new and adds a test",
