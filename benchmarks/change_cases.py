@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pytest_reliability.change import model
-from pytest_reliability.change.diff import OTHER_CODE, Texts, new_text
+from pytest_reliability.change.diff import OTHER_CODE, Texts, new_text, within
 from pytest_reliability.change.history import ChangeHistory, changes_python
 from pytest_reliability.change.judging import JUST_MERGED
 from pytest_reliability.change.tracing import Tracer
@@ -28,7 +28,7 @@ from pytest_reliability.past.changes import ChangeReader
 from pytest_reliability.past.reading import GitProject, read_past
 from pytest_reliability.past.size import Versions, changed_parts
 from pytest_reliability.sources import git
-from pytest_reliability.sources.layout import top_level_code
+from pytest_reliability.sources.layout import package_names
 from pytest_reliability.sources.project_roles import read_roles
 from pytest_reliability.sources.roles import Roles
 
@@ -128,8 +128,7 @@ class Checkout:
     def unread(self, start, end):
         """For each step of the first-parent line in a period: its new lines of other code, all
         and within the Python packages."""
-        packages = [path.stem for path in top_level_code(self.root, self.project.roles)]
-        named = Roles(sources=packages)
+        named = Roles(sources=package_names(self.root, self.project.roles))
         steps = [c for c in self.line.commits if self.line.landings[c.hash] == c.hash and c.parent]
         with git.objects(self.root) as objects:
             for commit in (c for c in steps if start < self.landed[c.hash] <= end):
@@ -140,7 +139,7 @@ class Checkout:
                     if OTHER_CODE.fullmatch(path) and self.project.roles.of(path) == "product"
                 }
                 lines = new_text(texts)
-                yield sum(lines.values()), sum(lines[p] for p in lines if not named.is_left_out(p))
+                yield sum(lines.values()), within(named, lines).total()
 
     def _ends(self):
         main = [c.hash for c in self.line.commits if self.line.landings[c.hash] == c.hash]

@@ -119,6 +119,11 @@ def _is_elsewhere(root: Path, path: str) -> bool:
     return (root / path).is_symlink() or any((root / f / ".git").exists() for f in folders)
 
 
+def within(roles: Roles, unread: Mapping[str, int]) -> Counter[str]:
+    """The `Diff.unread` lines that lie in the product which ``roles`` names, if it names one."""
+    return Counter({path: lines for path, lines in unread.items() if not roles.is_left_out(path)})
+
+
 def new_text(files: Mapping[str, Texts]) -> dict[str, int]:
     """Lines that any of these files had before were only moved or indented."""
 

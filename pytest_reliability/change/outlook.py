@@ -8,6 +8,7 @@ would, the text says so.
 
 from __future__ import annotations
 
+from pytest_reliability.change.diff import within
 from pytest_reliability.change.judging import JudgedChange
 from pytest_reliability.evidence.project import ProjectEvidence
 from pytest_reliability.failure_data import FailureData
@@ -15,7 +16,7 @@ from pytest_reliability.forecast.outlook import Outlook
 from pytest_reliability.forecast.runs.outlook import behind_known_faults, blind_spots
 from pytest_reliability.phrases import count, number, rough
 from pytest_reliability.settings import Question
-from pytest_reliability.sources.layout import top_level_code
+from pytest_reliability.sources.layout import package_names
 from pytest_reliability.sources.roles import Roles
 
 #: With more new lines than this in code that we cannot weigh, the figure says too little.
@@ -93,14 +94,13 @@ def _review(change: JudgedChange) -> str:
 def _unread(change: JudgedChange) -> list[str]:
     """A front end that pytest does not test is exempt, but only once the user has said so."""
     diff = change.diff
-    unread = {path: n for path, n in diff.unread.items() if not diff.roles.is_left_out(path)}
-    if (lines := sum(unread.values())) <= MOST_UNREAD:
+    unread = within(diff.roles, diff.unread)
+    if (lines := unread.total()) <= MOST_UNREAD:
         return []
     verb = "release" if diff.base.is_tag else "merge"
     step = f"Review them and accept the risk, or {verb} at most {number(MOST_UNREAD)} at a time."
-    packages = [path.stem for path in top_level_code(diff.root, diff.roles)]
-    named = Roles(sources=packages)
-    if sum(n for path, n in unread.items() if not named.is_left_out(path)) <= MOST_UNREAD:
+    packages = package_names(diff.root, diff.roles)
+    if within(Roles(sources=packages), unread).total() <= MOST_UNREAD:
         step += f" If they are tested elsewhere, set reliability_source to {','.join(packages)}."
     return [
         f"{count(lines, 'new line')} are in code that cannot be weighed, most in "

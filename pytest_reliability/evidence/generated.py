@@ -9,7 +9,7 @@ The pytest process uses this module too, so it imports nothing heavy.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Literal
 
@@ -92,6 +92,12 @@ def search_key(test: str) -> str:
 def name_of(key: str) -> str:
     """The test or the model that a search belongs to."""
     return Definition.parse(key).name
+
+
+def side_by_side(searches: Collection[Search]) -> list[float]:
+    """After how many inputs in all each fault was first met, had the tests run side by side."""
+    inputs = sum(search.inputs for search in searches)
+    return sorted(inputs * min(at / max(s.inputs, 1), 1.0) for s in searches for at in s.firsts)
 
 
 def searches_of(run: Run) -> dict[str, Search]:

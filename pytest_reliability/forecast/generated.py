@@ -11,7 +11,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
-from pytest_reliability.evidence.generated import GeneratedEvidence, Search, name_of
+from pytest_reliability.evidence.generated import GeneratedEvidence, Search, name_of, side_by_side
 from pytest_reliability.failure_data import FailureData
 from pytest_reliability.forecast.outlook import Outlook
 from pytest_reliability.forecast.predict import Forecast
@@ -42,6 +42,11 @@ class GeneratedForecast:
     band: tuple[tuple[float, Forecast], ...]
     #: The command that tries so many inputs.
     command: str
+
+    @property
+    def firsts(self) -> list[float]:
+        """After how many inputs of all the ``searches`` each fault was first met, in order."""
+        return side_by_side(self.searches.values())
 
 
 def forecast_generated(
@@ -80,10 +85,7 @@ def generated_outlook(ahead: GeneratedForecast, faults: int) -> Outlook:
     """``faults`` are all that the campaign has discovered, for an outlook that is to lead."""
     searches = ahead.evidence.whole.values()
     end = float(sum(search.inputs for search in searches))
-    # The tests are taken to have run side by side.
-    found = sorted(
-        end * min(at / max(s.inputs, 1), 1) for s in searches for at, _ in s.faults.values()
-    )
+    found = side_by_side(searches)
     times = ([0.0] * faults + found)[len(found) :]
     step = f"Run {ahead.command}."
     return Outlook(

@@ -52,17 +52,19 @@ _LINE_START = re.compile(r"^(?:[A-Za-z_]\w*|\S)", re.MULTILINE)
 def signs(changes: Changes, message: Message, entry: ChangelogEntry) -> set[str]:
     """All that is known of one commit, without its neighbours."""
     title = messages.with_english_fix(_PULL_REQUEST.sub("", message.title))
+    lower = _QUOTED.sub("code", title.lower())
     return {
-        *_of_title(title),
-        *_of_all_text(title, message, entry),
+        *_of_title(title, lower),
+        *_of_all_text(title, lower, message, entry),
         *_of_extent(changes),
         *_of_lines(changes),
     }
 
 
-def _of_title(title: str) -> Iterator[str]:
+def _of_title(title: str, lower: str) -> Iterator[str]:
+    """``lower`` is the title in lower case, with a stand-in for any quoted code."""
     words = _words(title)
-    yield from (f"title: {word}" for word in words)
+    yield from (f"{place}: {word}" for place in ("title", "says") for word in words)
     yield from (f"title has: {one} {other}" for one, other in pairwise(words))
     yield from _steps("title words", len(words))
     # The subject follows any prefix, such as "cli:" or "fix:".
@@ -70,7 +72,6 @@ def _of_title(title: str) -> Iterator[str]:
     yield from (f"title starts: {word}" for word in subject[:1])
     if "fix" in subject:
         yield from (f"after fix: {word}" for word in subject[subject.index("fix") + 1 :][:3])
-    lower = _QUOTED.sub("code", title.lower())
     prefix = messages.FIX_PREFIX.match(lower)
     start = lower[prefix.end() if prefix else 0 :].split()[:3]
     yield from _holding(
@@ -84,12 +85,12 @@ def _of_title(title: str) -> Iterator[str]:
     )
 
 
-def _of_all_text(title: str, message: Message, entry: ChangelogEntry) -> Iterator[str]:
+def _of_all_text(title: str, lower: str, message: Message, entry: ChangelogEntry) -> Iterator[str]:
     body, logged = _CREDIT.sub("", message.body).strip()[:_MOST_TEXT], entry.text[:_MOST_TEXT]
-    yield from (f"says: {word}" for text in (title, body, logged) for word in _words(text))
+    yield from (f"says: {word}" for text in (body, logged) for word in _words(text))
     yield from (f"changelog section: {word}" for word in _words(entry.section.replace(".", " ")))
     texts = {
-        "title": _QUOTED.sub("code", title.lower()),
+        "title": lower,
         "body": messages.CLOSING.sub("", body.lower()),
         "changelog entry": logged.lower(),
         "changelog section": entry.section.lower(),

@@ -22,6 +22,7 @@ _SHORT = (rf"{q}[^{q}\\\n]*(?:\\.[^{q}\\\n]*)*{q}" for q in "\"'")
 _STRING_OR_COMMENT = re.compile("(" + "|".join([*_LONG, *_SHORT, r"#[^\n]*"]) + ")", re.DOTALL)
 _ROUND = bytes.maketrans(b"[{]}", b"(())")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b"()[]{}\\\n"))
+# The lookahead takes a name whole, so that a line which is no declaration fails at once.
 _NO_LOGIC = re.compile(
     r"""(?:import|from)\s|(?:pass|\.\.\.|if (?:\w+\.)?TYPE_CHECKING:|@(?:\w+\.)?overload)$"""
     r"""|[(\s]*[rRuUbB]*"\w*"[()\s]*$|(?!(?:else|try|finally|except)\b)(?=([\w.]+))\1 *:[^=]+$"""

@@ -38,7 +38,7 @@ from pytest_reliability.sources.search_path import (
 
 #: So many commits are stored at a time. An interruption loses only the unfinished batches.
 _BATCH = 200
-#: A worker takes about as long to start as a hundred commits take to read, and 60 MB of memory.
+#: A worker takes about as long to start as a hundred commits take to read.
 _COMMITS_FOR_A_WORKER, _MOST_WORKERS = 600, 3
 _SCRIPT = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import work; work()"
 

@@ -95,7 +95,7 @@ class Recorder:
             suite=found.suite,
             folder=folder_in_checkout(root),
             project=layout.declared_name(root),
-            packages=tuple(path.stem for path in layout.top_level_code(root, roles)),
+            packages=layout.package_names(root, roles),
             roles=roles.settings,
             narrowed=is_narrowed(config),
         )

@@ -108,6 +108,11 @@ def top_level_code(root: Path, roles: Roles) -> list[Path]:
     return []
 
 
+def package_names(root: Path, roles: Roles) -> tuple[str, ...]:
+    """The names under which the `top_level_code` is imported."""
+    return tuple(path.stem for path in top_level_code(root, roles))
+
+
 def product_code(root: Path, roles: Roles) -> list[Path]:
     """Our guess at the code under test: the `top_level_code`, if there is any.
 

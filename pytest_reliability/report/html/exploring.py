@@ -36,12 +36,8 @@ def generated_section(analysis: Analysis) -> Section:
 
 def _chart(ahead: GeneratedForecast) -> Chart:
     """The tests are drawn as if they had run side by side."""
-    searches = ahead.searches.values()
-    inputs = sum(search.inputs for search in searches)
-    firsts = (
-        inputs * min(at / max(s.inputs, 1), 1) for s in searches for at, _ in s.faults.values()
-    )
-    found = sorted(math.log10(max(first, 1)) for first in firsts)
+    inputs = sum(search.inputs for search in ahead.searches.values())
+    found = [math.log10(max(first, 1)) for first in ahead.firsts]
     now, faults = math.log10(inputs), len(found)
     steps = [(0.0, 0), *((x, n) for n, x in enumerate(found, 1)), (now, faults)]
     band = [(now + math.log10(multiple), forecast) for multiple, forecast in ahead.band]

@@ -291,18 +291,8 @@ def test_any_flow_of_bare_arrows_has_exactly_its_arrows(write, seed):
         assert {arc for arc in model.arcs if arc[1] != "]"} == {("[", "step0"), *arcs}
 
 
-def test_damaged_flows_load_or_get_our_own_error(write):
-    rng = random.Random(3)
-    for name, text in POST.items():
-        for _ in range(30):
-            start, other = rng.randrange(len(text)), rng.randrange(len(text))
-            added, cut = text[other:][: rng.choice((0, 2, 25))], rng.choice((0, 1, 9))
-            try:
-                assert not esg.load(
-                    write(name, text[:start] + added + text[start + cut :])
-                ).problems()
-            except esg.ModelError as error:
-                assert name in str(error)  # noqa: PT017
+def test_damaged_flows_load_or_get_our_own_error(check_damaged):
+    check_damaged(POST, seed=3, times=30)
 
 
 A_THEN_B = box("a", "a", 0, 0), box("b", "b", 0, 200)

@@ -1,10 +1,6 @@
 """XState machines in source files, and in the JSON that XState makes of them."""
 
-import random
-
 import pytest
-
-import esg
 
 SOURCES = {
     "plain.js": """import { createMachine } from "xstate";
@@ -106,15 +102,5 @@ def test_what_only_running_the_code_could_tell_is_refused(refusal, text, message
     assert message in refusal("m.js", text)
 
 
-def test_damaged_sources_load_or_get_our_own_error(write):
-    rng = random.Random(4)
-    for name, text in SOURCES.items():
-        for _ in range(50):
-            start, other = rng.randrange(len(text)), rng.randrange(len(text))
-            added, cut = text[other:][: rng.choice((0, 2, 25))], rng.choice((0, 1, 9))
-            try:
-                assert not esg.load(
-                    write(name, text[:start] + added + text[start + cut :])
-                ).problems()
-            except esg.ModelError as error:
-                assert name in str(error)  # noqa: PT017
+def test_damaged_sources_load_or_get_our_own_error(check_damaged):
+    check_damaged(SOURCES, seed=4, times=50)
