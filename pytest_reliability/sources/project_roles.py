@@ -116,7 +116,10 @@ def _holds_only_tests(folder: Path, by_name: Roles) -> bool:
 
 
 def _from_root(source: str, root: Path) -> str:
+    """A folder above the root holds the whole project, and so leaves none of it out."""
     path = Path(source)
+    if root.is_relative_to(os.path.normpath(root / path)):
+        return "."
     return path.relative_to(root).as_posix() if path.is_relative_to(root) else source
 
 

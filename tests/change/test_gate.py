@@ -147,3 +147,11 @@ def test_what_is_remembered_never_changes_the_answer(shop):
     assert shop.gate(base).change == overruled
     assert (first["commits"], second["commits"]) == (1, 2)
     assert overruled["forecast"]["expected"] < second["forecast"]["expected"]
+
+
+def test_naming_a_folder_above_the_project_exempts_no_code(shop):
+    script = "".join(f"export const price{n} = x => x + {n};\n" for n in range(400))
+    shop.commit("Add a front end", {"shop/static/app.js": script})
+    for source in ("..", shop.root.parent):
+        shop.project.write({"pytest.ini": f"[pytest]\nreliability_source = {source}\n"})
+        assert not shop.past("--base=HEAD~", "--fail-over=2")["gate"]["passed"]
