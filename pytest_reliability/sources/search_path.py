@@ -51,9 +51,12 @@ def libraries_first() -> list[str]:
 
 def can_start_python() -> bool:
     """Whether a further interpreter can do work of ours, with `libraries_first` as its path."""
-    # The debugger of VS Code and PyCharm makes each new interpreter wait to be attached to.
-    is_debugged = "pydevd" in sys.modules
-    return bool(sys.executable) and not getattr(sys, "frozen", False) and not is_debugged
+    return bool(sys.executable) and not getattr(sys, "frozen", False) and not is_debugged()
+
+
+def is_debugged() -> bool:
+    """The debugger of VS Code and PyCharm makes each new interpreter wait to be attached to."""
+    return "pydevd" in sys.modules
 
 
 def clean_environment() -> dict[str, str]:

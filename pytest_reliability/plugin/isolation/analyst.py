@@ -38,6 +38,7 @@ from pytest_reliability.plugin.isolation.conclusion import (
 from pytest_reliability.sources.search_path import (
     can_start_python,
     clean_environment,
+    is_debugged,
     libraries_first,
     own_imports,
 )
@@ -66,14 +67,14 @@ class Analyst:
         # Equal sets of names then pickle alike, so that `reuse` can know them again.
         self._environment["PYTHONHASHSEED"] = "0"
         self._process: Popen[bytes] | None = None
-        self._is_possible = True
+        self._is_possible = can_start_python()
 
     def start(self) -> None:
         """Start the interpreter, which loads numpy while the tests run.
 
         It ends by itself once it has answered a request, or when its pipes close.
         """
-        if self._process or not self._is_possible or not can_start_python():
+        if self._process or not self._is_possible or is_debugged():
             return
         try:
             self._process = Popen(
